@@ -1,0 +1,256 @@
+package arc
+
+import (
+	"container/list"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+	"sync"
+	"unsafe"
+
+	"github.com/arc-for-go/arc/internal/object"
+)
+
+// A Chan is a handle to a channel that owns the elements in its buffer. They
+// may be of any type, counted or not. Those that no one has received when the
+// channel dies are released, newest first.
+//
+// It behaves as a Go channel does, and is safe for concurrent use by goroutines
+// that each hold or borrow a reference to it.
+type Chan[E any] struct {
+	_ [0]*channel[E]
+	h object.Handle
+}
+
+// A channel is not built on a Go channel, whose buffer could not be looked
+// into for cycles, nor released without recursion.
+type channel[E any] struct {
+	mu      sync.Mutex
+	ring    []E // zero where it is not in use
+	head, n int
+	closed  bool
+
+	// Of *waiter[E]. Senders wait only while the ring is full, and receivers
+	// only while it is empty.
+	senders, receivers list.List
+}
+
+// A waiter is a blocked goroutine. Whoever takes it off its list fills it in,
+// and closes done.
+type waiter[E any] struct {
+	value E
+	ok    bool // the value changed hands
+	done  chan struct{}
+}
+
+// maxChanBytes bounds a channel's buffer, which is made whole on the Go heap.
+const maxChanBytes = 1 << 32
+
+var errSendOnClosed = errors.New("arc: send on a closed Chan")
+
+// NewChan returns a channel that buffers size elements. With size zero, a send
+// waits for its receiver. It panics if the buffer would be above 4 GiB.
+func NewChan[E any](size int) Chan[E] {
+	if size < 0 {
+		panic(fmt.Errorf("arc: negative size %d for Chan", size))
+	}
+	if uintptr(size) > maxChanBytes/max(1, object.LayoutOf[E]().Size) {
+		panic(fmt.Errorf("%w: size %d is too large for a Chan, whose buffer may take %d bytes", ErrNoMemory, size, maxChanBytes))
+	}
+	c, p := newContainer[Chan[E], channel[E], E](func() object.Spec {
+		return object.Spec{
+			Dealloc: func(p unsafe.Pointer) { (*channel[E])(p).die() },
+			Elements: func(p unsafe.Pointer) object.Values {
+				ring := (*channel[E])(p).ring
+				return object.LayoutOf[E]().Values(unsafe.Pointer(unsafe.SliceData(ring)), len(ring))
+			},
+		}
+	})
+	p.ring = make([]E, size)
+	return c
+}
+
+// die puts the elements in order for their release, and out of reach.
+func (c *channel[E]) die() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.n > 0 {
+		slices.Reverse(c.ring[:c.head])
+		slices.Reverse(c.ring[c.head:])
+		slices.Reverse(c.ring)
+	}
+	c.ring, c.n = c.ring[:c.n], 0
+	c.close()
+}
+
+func (c Chan[E]) get() *channel[E] { return payload[channel[E]](c.h) }
+
+func first[E any](waiters *list.List) *waiter[E] {
+	if front := waiters.Front(); front != nil {
+		return waiters.Remove(front).(*waiter[E])
+	}
+	return nil
+}
+
+func (w *waiter[E]) wake(ok bool) {
+	w.ok = ok
+	close(w.done)
+}
+
+// wait unlocks c and blocks until w is woken or ctx ends. If both happen, the
+// wakening wins, since an element may have changed hands.
+func (c *channel[E]) wait(ctx context.Context, cancel <-chan struct{}, waiters *list.List, w *waiter[E]) error {
+	w.done = make(chan struct{})
+	place := waiters.PushBack(w)
+	c.mu.Unlock()
+	select {
+	case <-w.done:
+		return nil
+	case <-cancel:
+	}
+	c.mu.Lock()
+	waiters.Remove(place) // does nothing if it is already off the list
+	c.mu.Unlock()
+	select {
+	case <-w.done:
+		return nil
+	default:
+		return ctx.Err()
+	}
+}
+
+func (c *channel[E]) push(v E) {
+	c.ring[(c.head+c.n)%len(c.ring)] = v
+	c.n++
+}
+
+func (c *channel[E]) pop() (v E) {
+	v, c.ring[c.head] = c.ring[c.head], v
+	c.head = (c.head + 1) % len(c.ring)
+	c.n--
+	return v
+}
+
+// Send retains v and sends it, waiting for room. It panics if c is closed.
+func (c Chan[E]) Send(v E) { _ = c.SendContext(context.Background(), v) }
+
+// SendContext is like Send, but gives up if ctx has ended or ends first. It
+// returns ctx.Err() exactly when v was not sent.
+func (c Chan[E]) SendContext(ctx context.Context, v E) error {
+	p, cancel := c.get(), ctx.Done()
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	v = retained(v)
+	p.mu.Lock()
+	switch {
+	case p.closed:
+		p.mu.Unlock()
+	case p.receivers.Len() > 0:
+		w := first[E](&p.receivers)
+		w.value = v
+		w.wake(true)
+		p.mu.Unlock()
+		return nil
+	case p.n < len(p.ring):
+		p.push(v)
+		p.mu.Unlock()
+		return nil
+	default:
+		w := &waiter[E]{value: v}
+		if err := p.wait(ctx, cancel, &p.senders, w); err != nil {
+			release(v)
+			return err
+		}
+		if w.ok {
+			return nil
+		}
+	}
+	release(v)
+	panic(errSendOnClosed)
+}
+
+// Recv waits for an element, which the caller owns. It returns false once c is
+// closed and empty.
+func (c Chan[E]) Recv() (E, bool) {
+	v, ok, _ := c.RecvContext(context.Background())
+	return v, ok
+}
+
+// RecvContext is like Recv, but gives up if ctx has ended or ends first. It
+// returns ctx.Err() only if it took no element.
+func (c Chan[E]) RecvContext(ctx context.Context) (v E, ok bool, err error) {
+	p, cancel := c.get(), ctx.Done()
+	if err := ctx.Err(); err != nil {
+		return v, false, err
+	}
+	p.mu.Lock()
+	switch sender := first[E](&p.senders); {
+	case p.n > 0:
+		v, ok = p.pop(), true
+		if sender != nil {
+			p.push(sender.value)
+			sender.wake(true)
+		}
+	case sender != nil:
+		v, ok = sender.value, true
+		sender.wake(true)
+	case !p.closed:
+		w := new(waiter[E])
+		err = p.wait(ctx, cancel, &p.receivers, w)
+		return w.value, w.ok, err
+	}
+	p.mu.Unlock()
+	return v, ok, nil
+}
+
+// Close marks the end of the elements. Those in the buffer can still be
+// received. It panics if c is already closed.
+func (c Chan[E]) Close() {
+	p := c.get()
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.closed {
+		panic(errors.New("arc: close of a closed Chan"))
+	}
+	p.close()
+}
+
+func (c *channel[E]) close() {
+	c.closed = true
+	for _, waiters := range [...]*list.List{&c.senders, &c.receivers} {
+		for waiters.Len() > 0 {
+			first[E](waiters).wake(false)
+		}
+	}
+}
+
+// Len returns the number of elements in the buffer.
+func (c Chan[E]) Len() int {
+	p := c.get()
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.n
+}
+
+// All returns an iterator that receives until c is closed and empty. Each
+// element is lent, and released when its turn of the loop ends.
+func (c Chan[E]) All() iter.Seq[E] {
+	return func(yield func(E) bool) {
+		var held E
+		defer func() { release(held) }()
+		for {
+			var ok bool
+			if held, ok = c.Recv(); !ok || !yield(held) {
+				return
+			}
+			var used E
+			used, held = held, used
+			release(used)
+		}
+	}
+}
+
+func (Chan[E]) accepts(h object.Handle) bool { return hasClass[channel[E]](h) }

@@ -1,0 +1,38 @@
+package arc
+
+import (
+	"fmt"
+	"reflect"
+
+	"github.com/arc-for-go/arc/internal/object"
+)
+
+// newContainer makes an empty container. H is its handle, P its payload, and E
+// what its buffer holds.
+func newContainer[H Handle, P, E any](spec func() object.Spec) (H, *P) {
+	c := object.ClassOf[P]()
+	if c == nil {
+		s := spec()
+		s.Name = reflect.TypeFor[H]().String()
+		s.OffHeap = s.OffHeap && !object.LayoutOf[E]().Pointers
+		c = object.Define[P](s)
+	}
+	h, p, err := object.New[P](c)
+	if err != nil {
+		panic(err)
+	}
+	return typed[H](h), p
+}
+
+// dying marks a container whose elements are being released. The Dealloc of
+// one may still reach the container, through a handle that owns nothing.
+type dying bool
+
+func (d dying) forbid(op string) {
+	if d {
+		panic(fmt.Errorf("arc: %s on a container that is being deallocated", op))
+	}
+}
+
+// minCapacity is the number of elements that a container first makes room for.
+const minCapacity = 4

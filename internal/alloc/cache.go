@@ -1,0 +1,190 @@
+package alloc
+
+import (
+	"sync"
+	"sync/atomic"
+)
+
+const (
+	maxCached      = 128       // slots of one class in one cache
+	maxCachedBytes = 128 << 10 // and their total size
+	maxCaches      = 4096      // a P beyond this uses the central lists directly
+)
+
+// A bin is one P's stack of free slots of one class. Only a goroutine that is
+// pinned to the P writes it; the race detector cannot see that, so functions
+// that touch bins are not instrumented.
+type bin struct {
+	n, limit      uint
+	allocs, frees uint64
+	slots         [maxCached]uintptr
+}
+
+type cache [numClasses]bin
+
+// cacheSet holds every P's cache. A cache is made on first use, so GOMAXPROCS
+// may grow; one that is stranded when it shrinks is emptied by flushCaches.
+var cacheSet struct {
+	byP [maxCaches]atomic.Pointer[cache]
+
+	mu  sync.Mutex
+	ids []int // where byP is not nil
+
+	// The operations that no cache in byP has counted.
+	allocs, frees [numClasses]atomic.Uint64
+}
+
+func (c Class) cacheLimit() uint { return uint(min(maxCached, maxCachedBytes/c.Size())) }
+
+// cacheOf returns the cache of a P, or nil.
+func cacheOf(id int) *cache {
+	if uint(id) >= maxCaches {
+		return nil
+	}
+	return cacheSet.byP[id].Load()
+}
+
+// TryAlloc returns a slot or small block of class c if the current P has one
+// at hand, and otherwise zero. Its contents are whatever was left there.
+//
+//go:norace
+func TryAlloc(c Class) (addr uintptr) {
+	id := pin()
+	if pc := cacheOf(id); pc != nil {
+		if b := &pc[c]; b.n > 0 {
+			b.n--
+			b.allocs++
+			addr = b.slots[b.n%maxCached]
+		}
+	}
+	unpin(id)
+	return addr
+}
+
+// Alloc is like TryAlloc, but fails only when memory runs out.
+func Alloc(c Class) (uintptr, error) {
+	if addr := TryAlloc(c); addr != 0 {
+		return addr, nil
+	}
+	var buf [maxCached / 2]uintptr
+	want := buf[:c.cacheLimit()/2]
+	batch, err := takeBatch(c, want)
+	if err != nil {
+		Reclaim()
+		if batch, err = takeBatch(c, want); err != nil {
+			return 0, err
+		}
+	}
+	cacheSet.allocs[c].Add(1)
+	last := len(batch) - 1
+	if !stock(c, batch[:last]) {
+		putBatch(c, batch[:last])
+	}
+	return batch[last], nil
+}
+
+// stock adds slots to the current P's cache, if they fit.
+//
+//go:norace
+func stock(c Class, slots []uintptr) (ok bool) {
+	ensureCache()
+	id := pin()
+	if pc := cacheOf(id); pc != nil {
+		if b := &pc[c]; b.n+uint(len(slots)) <= b.limit {
+			for _, addr := range slots { // copy would call the race detector
+				b.slots[b.n] = addr
+				b.n++
+			}
+			ok = true
+		}
+	}
+	unpin(id)
+	return ok
+}
+
+// Free takes back what Alloc(c) returned.
+//
+//go:norace
+func Free(c Class, addr uintptr) {
+	id := pin()
+	if pc := cacheOf(id); pc != nil {
+		if b := &pc[c]; b.n < b.limit {
+			b.slots[b.n%maxCached] = addr
+			b.n++
+			b.frees++
+			unpin(id)
+			return
+		}
+	}
+	unpin(id)
+	freeSlow(c, addr)
+}
+
+// freeSlow sends addr and the older half of a full bin to the central list.
+//
+//go:norace
+func freeSlow(c Class, addr uintptr) {
+	var buf [maxCached/2 + 1]uintptr
+	n := uint(0)
+	ensureCache()
+	id := pin()
+	if pc := cacheOf(id); pc != nil && pc[c].n == pc[c].limit {
+		b := &pc[c]
+		n = b.n / 2
+		b.n -= n
+		for i := range n {
+			buf[i], b.slots[i] = b.slots[i], b.slots[b.n+i]
+		}
+	}
+	unpin(id)
+	buf[n] = addr
+	cacheSet.frees[c].Add(1)
+	putBatch(c, buf[:n+1])
+}
+
+// ensureCache gives the current P a cache. The goroutine may be on another P
+// by the time it returns, so callers still check.
+func ensureCache() {
+	id := pin()
+	unpin(id)
+	if id >= maxCaches || cacheOf(id) != nil {
+		return
+	}
+	cacheSet.mu.Lock()
+	defer cacheSet.mu.Unlock()
+	if cacheOf(id) == nil {
+		pc := new(cache)
+		for c := range pc {
+			pc[c].limit = Class(c).cacheLimit()
+		}
+		cacheSet.byP[id].Store(pc)
+		cacheSet.ids = append(cacheSet.ids, id)
+	}
+}
+
+// flushCaches returns every cached slot to its span.
+//
+//go:norace
+func flushCaches() {
+	cacheSet.mu.Lock()
+	defer cacheSet.mu.Unlock()
+	if len(cacheSet.ids) == 0 {
+		return
+	}
+	var detached []*cache
+	for _, id := range cacheSet.ids {
+		detached = append(detached, cacheSet.byP[id].Swap(nil))
+	}
+	cacheSet.ids = cacheSet.ids[:0]
+	awaitUnpinned()
+	for _, pc := range detached {
+		for c := range pc {
+			b := &pc[c]
+			cacheSet.allocs[c].Add(b.allocs)
+			cacheSet.frees[c].Add(b.frees)
+			if b.n > 0 {
+				putBatch(Class(c), b.slots[:b.n])
+			}
+		}
+	}
+}

@@ -1,0 +1,25 @@
+// Package alloc hands out memory that the collector does not know about.
+//
+// It serves two kinds of request. A slot begins with an object's header word.
+// A block is plain data, aligned to 64 bytes.
+//
+//	cache    one per P: a stack of free slots for each size class; no lock
+//	central  one per size class: its spans, each with a bitmap of free slots
+//	span     64 KiB of one size class, carved from a 4 MiB chunk
+//	pages    runs of whole pages, for chunks and large blocks
+//	region   one mapping, 64 MiB or more
+//
+// A request that fits a size class pops from the cache, which moves a batch to
+// or from the central list when it runs dry or fills up. So any goroutine may
+// free what another allocated. Larger blocks go straight to the page heap.
+//
+// A span keeps its size class and its addresses for ever. An address that was
+// once a header is therefore only ever a header or zero, which is what lets a
+// stale handle be checked, and a weak load proceed without a lock. Only
+// physical pages go back to the system: see scavenge.go.
+//
+// All bookkeeping is on the Go heap, so a write through a dangling pointer can
+// spoil another payload but never the allocator.
+//
+// Lock order: cacheSet.mu, central.mu, chunks.mu, pageHeap.mu.
+package alloc

@@ -1,0 +1,144 @@
+package object
+
+import (
+	"github.com/arc-for-go/arc/internal/header"
+	"github.com/arc-for-go/arc/internal/race"
+	"github.com/arc-for-go/arc/internal/sidetable"
+)
+
+// A destroyer deallocates an object and all that dies with it. It takes the
+// order that recursion would take, with an explicit stack, so that a long chain
+// needs no deep call stack and the work can go on after a Dealloc panics.
+type destroyer struct {
+	depth    int
+	userCode bool // a Dealloc has run
+	near     [8]frame
+	far      [][]frame // the frames beyond near, in pieces of farFrames
+}
+
+const farFrames = 256
+
+// A frame is an object that is being deallocated.
+type frame struct {
+	h    Handle
+	left int // its handles that are still to be released, or a constant below
+}
+
+const (
+	beforeDealloc = -2
+	afterDealloc  = -1
+)
+
+// destroy deallocates h, whose last release found the header w. If d is not
+// nil, the work is left for it.
+func (d *destroyer) destroy(h Handle, w header.Word) {
+	c := classAt(w)
+	if race.Enabled {
+		c.raceDie(h)
+	}
+	if d != nil {
+		d.push(h)
+		return
+	}
+	if !c.hasDtor() && w&header.HasAssoc == 0 && retire(h, false) {
+		c.free(h.Addr())
+		return
+	}
+	var root destroyer
+	root.push(h)
+	Finish(root.run)
+}
+
+func (d *destroyer) push(h Handle) {
+	if d.depth == len(d.near)+len(d.far)*farFrames {
+		d.far = append(d.far, make([]frame, farFrames))
+	}
+	d.depth++
+	*d.top() = frame{h, beforeDealloc}
+}
+
+func (d *destroyer) top() *frame {
+	i := d.depth - 1
+	if i < len(d.near) {
+		return &d.near[i]
+	}
+	i -= len(d.near)
+	return &d.far[i/farFrames][i%farFrames]
+}
+
+// run empties the stack. Each step is recorded as done before it can panic.
+func (d *destroyer) run() {
+next:
+	for d.depth > 0 {
+		f, depth := d.top(), d.depth
+		h := f.h
+		c, payload := classAt(h.Cell().Load()), payloadOf(h)
+		if f.left == beforeDealloc {
+			f.left = afterDealloc
+			if c.Dealloc != nil {
+				d.userCode = true
+				c.Dealloc(payload)
+			}
+		}
+		if f.left != 0 {
+			refs := c.refs(payload)
+			if f.left == afterDealloc {
+				f.left = refs.NumRefs()
+			}
+			for f.left > 0 {
+				f.left--
+				if p := refs.Ref(f.left); *p != 0 {
+					child := *p
+					*p = 0
+					if release(child, d); d.depth > depth {
+						continue next
+					}
+				}
+			}
+		}
+		for !retire(h, !d.userCode) {
+			if release(popAssociation(h), d); d.depth > depth {
+				continue next
+			}
+		}
+		d.depth--
+		if c.Dispose != nil {
+			c.Dispose(payload)
+		}
+		c.free(h.Addr())
+	}
+}
+
+// retire clears the weak and side-table entries of a dying object and makes
+// every handle to it stale. It refuses while the object has associations.
+//
+// The object is unseen if no user code has run since its last release. Then
+// no one can know of it, and an atomic operation is saved.
+func retire(h Handle, unseen bool) bool {
+	if !h.IsPacked() {
+		return retireRaw(h)
+	}
+	for cell := h.Cell(); ; {
+		w := cell.Load()
+		switch {
+		case w&header.HasAssoc != 0:
+			return false
+		case w&(header.WeaklyReferenced|header.HasSideCount) != 0:
+			t := sidetable.For(h)
+			t.ClearWeak(h)
+			ok := cell.CompareAndSwap(w, w.Freed())
+			if ok && w&header.HasSideCount != 0 {
+				t.SetCount(h, 0)
+			}
+			t.Unlock()
+			if ok {
+				return true
+			}
+		case unseen:
+			cell.Set(w.Freed())
+			return true
+		case cell.CompareAndSwap(w, w.Freed()):
+			return true
+		}
+	}
+}

@@ -1,0 +1,123 @@
+package object
+
+import (
+	"unsafe"
+
+	"github.com/arc-for-go/arc/internal/alloc"
+	"github.com/arc-for-go/arc/internal/header"
+	"github.com/arc-for-go/arc/internal/osmem"
+	"github.com/arc-for-go/arc/internal/race"
+)
+
+// A slot is the start of an object. Only an indirect object has the later words.
+type slot struct {
+	header  header.Cell
+	payload uintptr
+	block   uintptr
+}
+
+func slotAt(addr uintptr) *slot { return (*slot)(osmem.Pointer(addr)) }
+
+// Reserve is the first half of the fast way to make an object. It returns
+// where the payload goes, or nil if the caller must use New.
+func (c *Class) Reserve() unsafe.Pointer {
+	if c.inline {
+		if addr := alloc.TryAlloc(c.slot); addr != 0 {
+			return osmem.Pointer(addr + wordSize)
+		}
+	}
+	return nil
+}
+
+// Commit makes an object of the payload that Reserve returned, once the caller
+// has filled it.
+func (c *Class) Commit(payload unsafe.Pointer) Handle { return c.publish(uintptr(payload) - wordSize) }
+
+func (c *Class) publish(addr uintptr) Handle {
+	cell := (*header.Cell)(osmem.Pointer(addr))
+	w := header.Word(*cell).Born(c.header)
+	*cell = header.Cell(w)
+	return header.MakeHandle(addr, w, c.flags)
+}
+
+// New makes an object of class c, whose payload is a zero T.
+func New[T any](c *Class) (Handle, *T, error) {
+	addr, p, err := c.allocate()
+	if err != nil {
+		return 0, nil, err
+	}
+	if c.onHeap {
+		if race.Enabled {
+			p = unsafe.Pointer(new(racePayload[T]))
+		} else {
+			p = unsafe.Pointer(new(T))
+		}
+		alloc.SetRoot(addr, p)
+	}
+	if !c.inline {
+		slotAt(addr).payload = uintptr(p)
+	}
+	return c.publish(addr), (*T)(p), nil
+}
+
+// allocate returns a slot and, unless it goes on the Go heap, a zeroed payload.
+func (c *Class) allocate() (addr uintptr, payload unsafe.Pointer, err error) {
+	if addr, err = alloc.Alloc(c.slot); err != nil {
+		return 0, nil, err
+	}
+	switch {
+	case c.inline:
+		payload = osmem.Pointer(addr + wordSize)
+		osmem.Clear(payload, c.Layout.Size)
+	case c.large:
+		block, err := alloc.Block(c.Layout.Size, !c.onHeap)
+		if err != nil {
+			alloc.Free(c.slot, addr)
+			return 0, nil, err
+		}
+		slotAt(addr).block, payload = block, osmem.Pointer(block)
+	}
+	return addr, payload, nil
+}
+
+// free gives back the memory of an object whose header already says so.
+func (c *Class) free(addr uintptr) {
+	if !c.inline {
+		c.freePayload(addr)
+	}
+	alloc.Free(c.slot, addr)
+}
+
+func (c *Class) freePayload(addr uintptr) {
+	s := slotAt(addr)
+	s.payload = 0
+	if c.onHeap {
+		alloc.SetRoot(addr, nil)
+	}
+	if c.large {
+		alloc.FreeBlock(s.block, c.Layout.Size)
+	}
+}
+
+// Payload returns the payload of h, which must not be tagged. It panics if h
+// is nil or stale. It is written to fit the compiler's budget for inlining.
+func Payload(h Handle) unsafe.Pointer {
+	p := unsafe.Add(nil, h>>header.AddressShift&^7)
+	if h == 0 || (*(*Handle)(p)>>alloc.GenerationShift^h)&header.CheckMask != 0 {
+		panic(badUse(h))
+	}
+	p = unsafe.Add(p, wordSize)
+	if h&header.Indirect != 0 {
+		p = *(*unsafe.Pointer)(p)
+	}
+	return p
+}
+
+// payloadOf is Payload for an object that is known to be there.
+func payloadOf(h Handle) unsafe.Pointer {
+	p := osmem.Pointer(h.Addr() + wordSize)
+	if h&header.Indirect != 0 {
+		p = *(*unsafe.Pointer)(p)
+	}
+	return p
+}

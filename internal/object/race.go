@@ -1,0 +1,35 @@
+package object
+
+import (
+	"unsafe"
+
+	"github.com/arc-for-go/arc/internal/race"
+)
+
+// Under -race, a payload is followed by a word that stands for its count. The
+// payload's own address would not do: an atomic field there has orderings of
+// its own.
+type racePayload[T any] struct {
+	_ T
+	_ uint64
+}
+
+func (c *Class) raceKey(h Handle) unsafe.Pointer {
+	return unsafe.Add(payloadOf(h), c.Layout.Size)
+}
+
+// raceRelease orders the caller before the object's deallocation.
+func raceRelease(h Handle) {
+	if h.IsObject() {
+		if w := h.Cell().Load(); isLive(h, w) {
+			race.ReleaseMerge(classAt(w).raceKey(h))
+		}
+	}
+}
+
+// raceDie orders the caller after every release. It counts as a write, so
+// that a use by someone who held no reference is reported.
+func (c *Class) raceDie(h Handle) {
+	race.Acquire(c.raceKey(h))
+	race.Write(payloadOf(h), c.Layout.Size)
+}

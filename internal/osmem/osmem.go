@@ -1,0 +1,23 @@
+// Package osmem is the runtime's one door to the operating system's memory.
+//
+// Addresses are plain integers here and in the allocator, because the
+// collector must never take them for Go pointers.
+package osmem
+
+import (
+	"os"
+	"unsafe"
+)
+
+// AddressBits is the width of every address that Map returns. Linux on arm64
+// uses all 48; other systems use fewer unless they are asked for more.
+const AddressBits = 48
+
+// PageSize is the unit of Map, Unmap and Discard.
+var PageSize = uintptr(os.Getpagesize())
+
+// Pointer converts an address in mapped memory to a pointer.
+func Pointer(addr uintptr) unsafe.Pointer { return unsafe.Add(nil, addr) }
+
+// Clear zeroes n bytes at p with no write barrier.
+func Clear(p unsafe.Pointer, n uintptr) { clear(unsafe.Slice((*byte)(p), n)) }

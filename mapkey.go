@@ -1,0 +1,75 @@
+package arc
+
+import (
+	"hash/maphash"
+	"unsafe"
+
+	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/tagged"
+)
+
+// A string, number or date may be tagged or be one of many equal objects, so a
+// key compares such handles by what they hold. Other handles, and the rest of a
+// key, compare as Go compares them.
+
+var keySeed = maphash.MakeSeed()
+
+// A content is what a handle in a key stands for, unless that is a string.
+type content struct {
+	tag  tagged.Tag // zero for a handle that compares by identity
+	a, b uint64
+}
+
+func contentOf(h object.Handle) content {
+	var c *object.Class
+	var tag tagged.Tag
+	if h.IsObject() {
+		c = object.ClassFor(h)
+	} else if h != 0 {
+		tag = tagged.Of(h).Tag()
+	}
+	switch {
+	case c == stringClass || tag == tagged.String:
+		return content{tag: tagged.String}
+	case c == numberClass || tag == tagged.Number:
+		v := Number{h: h}.value()
+		return content{tagged.Number, uint64(v.kind), v.bits}
+	case c == dateClass || tag == tagged.Date:
+		v := instantOf(Date{h: h}.Time())
+		return content{tagged.Date, uint64(v.sec), uint64(v.nsec)}
+	case c == extendedClass || tag == tagged.Extended:
+		v, _ := extendedOf(h)
+		return content{tagged.Extended, uint64(v.class), v.payload}
+	}
+	return content{a: uint64(h)}
+}
+
+// hashKey hashes k, whose handles are at the offsets refs.
+func hashKey[K comparable](k K, refs []uintptr) uint64 {
+	var sum uint64
+	for _, offset := range refs {
+		p := (*object.Handle)(unsafe.Add(unsafe.Pointer(&k), offset))
+		sum *= 0x9e3779b97f4a7c15
+		if c := contentOf(*p); c.tag == tagged.String {
+			sum += maphash.Bytes(keySeed, String{h: *p}.bytes(new([tagged.MaxString]byte)))
+		} else {
+			sum += maphash.Comparable(keySeed, c)
+		}
+		*p = 0
+	}
+	return sum + maphash.Comparable(keySeed, k)
+}
+
+// sameContent reports whether keys that differ as words are equal after all.
+func sameContent[K comparable](x, y K, refs []uintptr) bool {
+	for _, offset := range refs {
+		p := (*object.Handle)(unsafe.Add(unsafe.Pointer(&x), offset))
+		q := (*object.Handle)(unsafe.Add(unsafe.Pointer(&y), offset))
+		c := contentOf(*p)
+		if c != contentOf(*q) || c.tag == tagged.String && !(String{h: *p}).Equal(String{h: *q}) {
+			return false
+		}
+		*p = *q
+	}
+	return len(refs) > 0 && x == y
+}

@@ -1,0 +1,100 @@
+package arc
+
+import (
+	"reflect"
+	"unsafe"
+
+	"github.com/arc-for-go/arc/internal/object"
+)
+
+// A Ref is a handle to an object that holds a T.
+//
+// When its count reaches zero, the method Dealloc() of *T runs, if there is
+// one, on the goroutine of the last release. Then the counted fields of T, at
+// any depth of struct or array, are released, last declared first.
+type Ref[T any] struct {
+	_ [0]*T // no other Ref converts to this one
+	h object.Handle
+}
+
+// New returns a new object that holds v, and takes over the references in v.
+// It panics with [ErrNoMemory] if memory runs out.
+//
+// T may be any type. If it holds Go pointers (strings, slices, maps and
+// interfaces do), the value stays on the Go heap where the collector can see
+// them, and only its count is kept outside.
+func New[T any](v T) Ref[T] {
+	if c := object.ClassOf[T](); c != nil {
+		if p := c.Reserve(); p != nil {
+			*(*T)(p) = v
+			return Ref[T]{h: c.Commit(p)}
+		}
+	}
+	return must(tryNew(&v))
+}
+
+// TryNew is like [New], but returns an error that wraps [ErrNoMemory] instead
+// of panicking. It takes over the references in v even then, and releases them.
+func TryNew[T any](v T) (Ref[T], error) { return tryNew(&v) }
+
+func tryNew[T any](v *T) (Ref[T], error) {
+	h, p, err := object.New[T](refClass[T]())
+	if err != nil {
+		object.LayoutOf[T]().Release(unsafe.Pointer(v))
+		return Ref[T]{}, err
+	}
+	*p = *v
+	return Ref[T]{h: h}, nil
+}
+
+// Get returns a pointer to the value, which is valid while a reference to the
+// object is held. It panics if r is nil or the object is freed.
+func (r Ref[T]) Get() *T { return (*T)(object.Payload(r.h)) }
+
+func (Ref[T]) accepts(h object.Handle) bool { return hasClass[T](h) }
+
+func refClass[T any]() *object.Class {
+	if c := object.ClassOf[T](); c != nil {
+		return c
+	}
+	type deallocer interface{ Dealloc() }
+	spec := object.Spec{Name: "arc.Ref[" + reflect.TypeFor[T]().String() + "]", Copy: copyRef[T]}
+	if _, ok := any((*T)(nil)).(deallocer); ok {
+		spec.Dealloc = func(p unsafe.Pointer) { any((*T)(p)).(deallocer).Dealloc() }
+	}
+	return object.Define[T](spec)
+}
+
+// copyRef implements PolicyCopy.
+func copyRef[T any](h object.Handle) object.Handle {
+	p := Ref[T]{h: h}.Get()
+	switch c := any(p).(type) {
+	case interface{ Copy() Ref[T] }:
+		return c.Copy().h
+	case interface{ Copy() T }:
+		return New(c.Copy()).h
+	}
+	return New(retained(*p)).h
+}
+
+// retained retains the handles in v, and returns it.
+func retained[T any](v T) T {
+	if l := object.LayoutOf[T](); len(l.Refs) > 0 {
+		l.Retain(unsafe.Pointer(&v))
+	}
+	return v
+}
+
+// release releases the handles in v.
+func release[T any](v T) {
+	if l := object.LayoutOf[T](); len(l.Refs) > 0 {
+		l.Release(unsafe.Pointer(&v))
+	}
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
