@@ -1,0 +1,74 @@
+package arcrt
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/arc-for-go/arc/internal/object"
+)
+
+// Each element of an array owns its references, up to the array's capacity. A
+// slice only points into one; a Scope drops the array.
+
+func elements[E any](s []E) object.Values {
+	return object.LayoutOf[E]().Values(unsafe.Pointer(unsafe.SliceData(s)), len(s))
+}
+
+// OwnSlice makes scope drop the elements of the new slice s, and returns s.
+func OwnSlice[S ~[]E, E any](scope *Scope, s S) S {
+	scope.addValues(elements(s[:cap(s)]))
+	return s
+}
+
+// A GoSlice is a slice about to be appended to.
+type GoSlice[S ~[]E, E any] struct {
+	scope *Scope
+	s     S
+}
+
+// Slice returns s, with the scope that is to own a larger array if it needs one.
+func Slice[S ~[]E, E any](scope *Scope, s S) GoSlice[S, E] { return GoSlice[S, E]{scope, s} }
+
+// Append is the built-in append. An array that it outgrows keeps its elements.
+func (g GoSlice[S, E]) Append(values ...E) S {
+	n := len(g.s)
+	if len(values) <= cap(g.s)-n {
+		s := g.s[:n+len(values)]
+		Copy(s[n:], values)
+		return s
+	}
+	s := append(g.s, values...)
+	elements(s).Retain()
+	return OwnSlice(g.scope, s)
+}
+
+// Extend is Append for a slice whose array no other slice points into. The
+// elements move out of an array that it outgrows.
+func (g GoSlice[S, E]) Extend(values ...E) S {
+	if len(values) <= cap(g.s)-len(g.s) {
+		return g.Append(values...)
+	}
+	s := append(g.s, values...)
+	elements(values).Retain()
+	clear(g.s)
+	return OwnSlice(g.scope, s)
+}
+
+// Copy is the built-in copy. It retains, stores, and then releases.
+func Copy[D, S ~[]E, E any](dst D, src S) int {
+	n := min(len(dst), len(src))
+	elements(src[:n]).Retain()
+	var old []E
+	if !elements(dst[:n]).IsNil() {
+		old = slices.Clone([]E(dst[:n]))
+	}
+	copy(dst, src)
+	elements(old).Release()
+	return n
+}
+
+// Clear is the built-in clear, for a slice.
+func Clear[S ~[]E, E any](s S) {
+	defer clear(s)
+	elements(s).Release()
+}
