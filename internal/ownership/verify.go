@@ -1,0 +1,82 @@
+package ownership
+
+import (
+	"errors"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+)
+
+// Verify reports the entries of the configuration that name pkg and do not
+// fit it: a type, method, function or parameter that is not there. Patterns
+// are not checked, nor unexported names, which an importer may leave out.
+func (l *Libraries) Verify(pkg *types.Package) error {
+	var errs []error
+	for _, r := range l.types {
+		for _, name := range r.exactNames(pkg) {
+			errs = append(errs, r.verify(pkg, name))
+		}
+	}
+	for _, r := range l.funcs {
+		for _, name := range r.exactNames(pkg) {
+			if fn := lookupFunc(pkg, name); fn == nil {
+				errs = append(errs, r.entry.errorf("names", "package %s declares no function or method %s", pkg.Path(), name))
+			} else if _, err := r.resolve(fn); err != nil {
+				errs = append(errs, err)
+			}
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// exactNames returns the names that s, if a user wrote it, expects pkg to have.
+func (s selector) exactNames(pkg *types.Package) []string {
+	if s.pkg != pkg.Path() || !s.entry.configured {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(s.names), func(name string) bool {
+		return strings.ContainsAny(name, `*?[\`) || slices.ContainsFunc(strings.Split(name, "."), func(part string) bool {
+			return !token.IsExported(part)
+		})
+	})
+}
+
+func (r typeRule) verify(pkg *types.Package, name string) error {
+	obj, ok := pkg.Scope().Lookup(name).(*types.TypeName)
+	if !ok {
+		return r.entry.errorf("names", "package %s declares no type %s", pkg.Path(), name)
+	}
+	t := obj.Type()
+	for _, list := range []struct {
+		key   string
+		names []string
+	}{{"retain", r.retain}, {"release", r.release}, {"retain-funcs", r.retainFuncs}, {"release-funcs", r.releaseFuncs}} {
+		for _, op := range list.names {
+			one := []string{op}
+			switch {
+			case !token.IsExported(op):
+			case !strings.HasSuffix(list.key, "-funcs"):
+				if methods(t, pkg, one) == nil {
+					return r.entry.errorf(list.key, "%s has no method %s", name, op)
+				}
+			case functions(t, pkg, one) == nil && functions(types.NewPointer(t), pkg, one) == nil:
+				return r.entry.errorf(list.key, "package %s has no function %s that takes a %s", pkg.Path(), op, name)
+			}
+		}
+	}
+	return nil
+}
+
+// lookupFunc is the inverse of FuncName. It returns nil if there is none.
+func lookupFunc(pkg *types.Package, name string) *types.Func {
+	first, method, isMethod := strings.Cut(name, ".")
+	obj := pkg.Scope().Lookup(first)
+	if isMethod && obj != nil {
+		obj, _, _ = types.LookupFieldOrMethod(obj.Type(), true, pkg, method)
+	}
+	if fn, ok := obj.(*types.Func); ok && FuncName(fn) == name {
+		return fn
+	}
+	return nil
+}
