@@ -93,8 +93,8 @@ func (w Word) Freed() Word {
 	return (w+1<<alloc.GenerationShift)&ClassMask | Deallocating
 }
 
-// A Cell is a header in memory. Its methods are nosplit so that, inlined or
-// not, they add no preemption point to a caller that must have none.
+// A Cell is a header in memory. Its methods are nosplit so that, even where they
+// are not inlined, they make no check for preemption: see package object.
 type Cell uint64
 
 // Load reads the header.

@@ -12,11 +12,16 @@ import (
 // read and the add at once: any number could otherwise pass the check, stop,
 // and add later.
 //
-// That is why both functions are nosplit. The compiler gives a nosplit
-// function no preemption point (see IsUnsafe in cmd/compile/internal/liveness),
-// so a goroutine keeps its P from the read to the add. At most GOMAXPROCS
-// goroutines are there at once, and header.Slack is 32,768. Nothing that can
-// be preempted may be called in between, and neither may be inlined.
+// That is why both functions are nosplit. The compiler gives a nosplit function
+// no preemption point after its prologue (see IsUnsafe in
+// cmd/compile/internal/liveness), so a goroutine keeps its P from the read to
+// the add. At most GOMAXPROCS goroutines are there at once, and header.Slack is
+// 32,768. All that is called in between must be inlined, and neither function
+// may be. TestFastPathsHaveNoPreemptionPoint checks the result.
+//
+// With -race or without inlining, the calls in between are real. They are
+// nosplit, so only a signal that lands in one's prologue can stop a goroutine
+// there, and a wrap would take 32,768 such hits at once.
 
 const (
 	minusOne = ^header.One + 1
@@ -64,7 +69,8 @@ func retainedStale(h Handle, w header.Word) {
 }
 
 // TryRetain adds a reference to the object h unless it is dying or freed. The
-// caller need hold none.
+// caller need hold none. If it holds none, it may get a later object that has
+// the same handle, and must check afterwards that it has the right one.
 func TryRetain(h Handle) bool { return tryRetain(h, false) }
 
 func tryRetain(h Handle, evenDying bool) bool {
@@ -74,7 +80,7 @@ func tryRetain(h Handle, evenDying bool) bool {
 	for cell := h.Cell(); ; {
 		w := cell.Load()
 		switch {
-		case !h.Matches(w), w.IsDying() && !evenDying:
+		case !isExact(h, w), w.IsDying() && !evenDying:
 			return false
 		case w.Extra() >= header.InlineLimit:
 			spill(h)
@@ -231,6 +237,9 @@ func Count(h Handle) uint64 {
 	n, ok := TryCount(h)
 	if !ok {
 		panic(useAfterFree(h, "RetainCount"))
+	}
+	if race.Enabled {
+		raceCount(h)
 	}
 	return n
 }

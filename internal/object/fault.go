@@ -10,6 +10,13 @@ import (
 // isLive reports whether w is the header of the object that h was made for.
 func isLive(h Handle, w header.Word) bool { return h.Matches(w) && !w.IsFree() }
 
+// isExact is isLive for a caller that holds no reference, and so may meet a
+// later object of the same generation. If it holds, h is that object's own
+// handle in every bit, and finds its payload and its table entries.
+func isExact(h Handle, w header.Word) bool {
+	return isLive(h, w) && classAt(w).flags == h&header.Indirect
+}
+
 // Check returns the header of h, which must not be tagged. It panics, naming
 // the operation, if h is nil or stale.
 func Check(h Handle, op string) header.Word {
@@ -30,7 +37,7 @@ func Lookup(h Handle) *Class {
 		return nil
 	}
 	w := h.Cell().Load()
-	if !isLive(h, w) || classAt(w).flags != h&header.Indirect {
+	if !isExact(h, w) {
 		return nil
 	}
 	return classAt(w)

@@ -27,6 +27,10 @@ func raceRelease(h Handle) {
 	}
 }
 
+// raceCount orders the caller after the releases that its count reflects, so
+// that one who sees a count of 1 may write to the payload.
+func raceCount(h Handle) { race.Acquire(ClassFor(h).raceKey(h)) }
+
 // raceDie orders the caller after every release. It counts as a write, so
 // that a use by someone who held no reference is reported.
 func (c *Class) raceDie(h Handle) {

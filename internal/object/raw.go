@@ -9,7 +9,7 @@ func retainRaw(h Handle, evenDying bool) bool {
 	t := sidetable.For(h)
 	defer t.Unlock()
 	count := t.Count(h)
-	if !isLive(h, h.Cell().Load()) || count&sidetable.Deallocating != 0 && !evenDying {
+	if !isExact(h, h.Cell().Load()) || count&sidetable.Deallocating != 0 && !evenDying {
 		return false
 	}
 	t.SetCount(h, count.Plus(1))
