@@ -10,10 +10,9 @@ import (
 // order that recursion would take, with an explicit stack, so that a long chain
 // needs no deep call stack and the work can go on after a Dealloc panics.
 type destroyer struct {
-	depth    int
-	userCode bool // a Dealloc has run
-	near     [8]frame
-	far      [][]frame // the frames beyond near, in pieces of farFrames
+	depth int
+	near  [8]frame
+	far   [][]frame // the frames beyond near, in pieces of farFrames
 }
 
 const farFrames = 256
@@ -40,7 +39,7 @@ func (d *destroyer) destroy(h Handle, w header.Word) {
 		d.push(h)
 		return
 	}
-	if !c.hasDtor() && w&header.HasAssoc == 0 && retire(h, false) {
+	if !c.hasDtor() && w&header.HasAssoc == 0 && retire(h) {
 		c.free(h.Addr())
 		return
 	}
@@ -76,7 +75,6 @@ next:
 		if f.left == beforeDealloc {
 			f.left = afterDealloc
 			if c.Dealloc != nil {
-				d.userCode = true
 				c.Dealloc(payload)
 			}
 		}
@@ -96,7 +94,7 @@ next:
 				}
 			}
 		}
-		for !retire(h, !d.userCode) {
+		for !retire(h) {
 			if release(popAssociation(h), d); d.depth > depth {
 				continue next
 			}
@@ -112,9 +110,9 @@ next:
 // retire clears the weak and side-table entries of a dying object and makes
 // every handle to it stale. It refuses while the object has associations.
 //
-// The object is unseen if no user code has run since its last release. Then
-// no one can know of it, and an atomic operation is saved.
-func retire(h Handle, unseen bool) bool {
+// A plain store would not do: another goroutine's Associate may set has_assoc
+// at any moment until the header is freed, and its value would be lost.
+func retire(h Handle) bool {
 	if !h.IsPacked() {
 		return retireRaw(h)
 	}
@@ -134,9 +132,6 @@ func retire(h Handle, unseen bool) bool {
 			if ok {
 				return true
 			}
-		case unseen:
-			cell.Set(w.Freed())
-			return true
 		case cell.CompareAndSwap(w, w.Freed()):
 			return true
 		}
