@@ -16,16 +16,19 @@ import (
 // A handle read from a box is borrowed from it. Code that counts by hand keeps
 // the box reachable, with a later Close or [runtime.KeepAlive], until it has
 // retained the handle or is done with it.
+//
+// The zero Box holds the zero T, and is released only by Close.
 type Box[T any] struct {
-	closed atomic.Bool
-	value  T
+	closed    atomic.Bool
+	finalized bool // made by NewBox, and so has a finalizer
+	value     T
 }
 
 // NewBox returns a box that holds v. It retains the handles in v.
 //
 // A box that can be reached from its own value is released only by Close.
 func NewBox[T any](v T) *Box[T] {
-	b := &Box[T]{value: retained(v)}
+	b := &Box[T]{finalized: true, value: retained(v)}
 	// A cleanup could not see the value without keeping the box alive, unless
 	// the value were apart from it; then a pointer from Get would not keep it.
 	runtime.SetFinalizer(b, (*Box[T]).Close)
@@ -44,7 +47,9 @@ func (b *Box[T]) Get() *T {
 // Close releases the value now. Later calls do nothing.
 func (b *Box[T]) Close() {
 	if !b.closed.Swap(true) {
-		runtime.SetFinalizer(b, nil)
+		if b.finalized { // on a Box inside another value, SetFinalizer is fatal
+			runtime.SetFinalizer(b, nil)
+		}
 		object.LayoutOf[T]().Release(unsafe.Pointer(&b.value))
 	}
 }

@@ -9,8 +9,8 @@ import (
 )
 
 // Handle is the constraint of the handle types. A pointer to a handle, or a
-// struct that embeds one among other fields, has the same methods but is not a
-// handle; the functions of this package panic if given one.
+// struct that embeds such a pointer or has other fields too, has the same
+// methods but is not a handle; the functions of this package panic if given one.
 type Handle interface {
 	comparable
 	Release()
@@ -24,7 +24,7 @@ type Handle interface {
 
 func checkHandleType[H Handle]() {
 	var h H
-	if unsafe.Sizeof(h) != unsafe.Sizeof(object.Handle(0)) || reflect.TypeFor[H]().Kind() != reflect.Struct {
+	if unsafe.Sizeof(h) != unsafe.Sizeof(object.Handle(0)) || object.LayoutOf[H]().Pointers {
 		panic(notHandle[H]{})
 	}
 }

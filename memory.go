@@ -4,7 +4,8 @@ import "github.com/arc-for-go/arc/internal/alloc"
 
 // ErrNoMemory is wrapped by the error or panic of an allocation that would pass
 // the limit of [SetMemoryLimit], or that the system refused. The operation has
-// then had no effect, and the program can go on.
+// then had no effect, except that [New] has released its argument, and the
+// program can go on.
 var ErrNoMemory = alloc.ErrNoMemory
 
 // Stats describes the memory of this package. Values that hold Go pointers are
@@ -38,6 +39,7 @@ func ReadStats() Stats {
 // The initial limit is [math.MaxInt64]. A negative argument changes nothing.
 func SetMemoryLimit(bytes int64) int64 { return alloc.SetLimit(bytes) }
 
-// FreeOSMemory returns all free memory to the system now. Otherwise that
-// happens in the background, within five seconds. It briefly stops the world.
+// FreeOSMemory returns all free memory to the system now, and briefly stops
+// the world. Otherwise free memory goes back in the background within seconds,
+// but for a little that each processor keeps at hand.
 func FreeOSMemory() { alloc.Reclaim() }
