@@ -1,0 +1,176 @@
+package arc_test
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/arc-for-go/arc"
+	"github.com/arc-for-go/arc/internal/testkit"
+	"github.com/arc-for-go/arc/internal/testkit/leak"
+)
+
+// A codec turns small integers into owned values of a type, and back.
+type codec[E any] struct {
+	encode func(int) E
+	decode func(E) int
+}
+
+// lend calls f with the value for n.
+func (c codec[E]) lend(n int, f func(E)) {
+	v := c.encode(n)
+	defer arc.New(v).Release()
+	f(v)
+}
+
+// take decodes and releases an owned value.
+func (c codec[E]) take(v E) int {
+	defer arc.New(v).Release()
+	return c.decode(v)
+}
+
+type mixed struct {
+	text string
+	r    arc.Ref[int]
+}
+
+func atoi(s string) int {
+	n, _ := strconv.Atoi(s)
+	return n
+}
+
+var (
+	plainInts = codec[int]{func(n int) int { return n }, func(n int) int { return n }}
+	goStrings = codec[string]{strconv.Itoa, atoi}
+	mixedVals = codec[mixed]{
+		func(n int) mixed { return mixed{strconv.Itoa(n), arc.New(n)} },
+		func(v mixed) int { return 2*atoi(v.text) - *v.r.Get() },
+	}
+	// Some of these are tagged, and some are objects.
+	arcStrings = codec[arc.String]{
+		func(n int) arc.String { return arc.NewString(fmt.Sprintf("%0*d", n%16, n)) },
+		func(s arc.String) int { return atoi(s.String()) },
+	}
+)
+
+func checkArray[E any](t *testing.T, c codec[E]) {
+	testkit.Check(t, func(t *rapid.T) {
+		leak.Check(t)
+		a, model, next := arc.NewArray[E](), []int(nil), 0
+		defer func() { a.Release() }()
+		few := rapid.SampledFrom([]int{1, 2, 5, 40})
+		t.Repeat(map[string]func(*rapid.T){
+			"Append": func(t *rapid.T) {
+				for range few.Draw(t, "n") {
+					next++
+					c.lend(next, func(v E) { a.Append(v, v) })
+					model = append(model, next, next)
+				}
+			},
+			"Set": func(t *rapid.T) {
+				i := testkit.Index(t, model)
+				next++
+				c.lend(next, func(v E) { a.Set(i, v) })
+				model[i] = next
+			},
+			"At": func(t *rapid.T) {
+				i := testkit.Index(t, model)
+				equal(t, "At", c.take(a.At(i)), model[i])
+			},
+			"Delete": func(t *rapid.T) {
+				i := testkit.Index(t, model)
+				for range min(3*few.Draw(t, "n"), len(model)-i) {
+					a.Delete(i)
+					model = slices.Delete(model, i, i+1)
+				}
+			},
+			"whole": func(t *rapid.T) {
+				switch rapid.IntRange(0, 5).Draw(t, "operation") {
+				case 3:
+					a.Clear()
+					model = nil
+				case 4:
+					a.SortFunc(func(x, y E) int { return cmp.Compare(c.decode(x)%5, c.decode(y)%5) })
+					slices.SortStableFunc(model, func(x, y int) int { return cmp.Compare(x%5, y%5) })
+				case 5:
+					defer a.Release()
+					a = a.Clone()
+				}
+				for i, v := range a.All() {
+					testkit.Equal(t, "element", c.decode(v), model[i])
+				}
+			},
+			"": func(t *rapid.T) { equal(t, "Len", a.Len(), len(model)) },
+		})
+	})
+}
+
+func TestArrayAgainstSlice(t *testing.T) {
+	t.Run("plain", func(t *testing.T) { checkArray(t, plainInts) })
+	t.Run("counted", func(t *testing.T) { checkArray(t, arcStrings) })
+	t.Run("pointerful", func(t *testing.T) { checkArray(t, mixedVals) })
+}
+
+func TestArrayReleasesElementsAtOnceAndLastFirst(t *testing.T) {
+	m := newMorgue(t)
+	a := arc.NewArray[probeRef]()
+	fill := func(names ...string) {
+		for _, name := range names {
+			m.give(func(p probeRef) { a.Append(p) }, name)
+		}
+	}
+	fill("a", "b", "c", "d")
+	a.Set(0, freed(a.At(0)))
+	m.expect("")
+	a.Set(0, probeRef{})
+	a.Delete(1)
+	m.expect("a b")
+	a.Clear()
+	m.expect("d c")
+	fill("e", "f")
+	a.Release()
+	m.expect("f e")
+}
+
+func TestArrayMisuse(t *testing.T) {
+	leak.Check(t)
+	a := arc.NewArray[struct{}]()
+	defer a.Release()
+	a.Append(struct{}{}, struct{}{})
+	for _, i := range []int{-1, 2} {
+		want := fmt.Sprintf("index %d out of range for Array of length 2", i)
+		panics(t, want, func() { a.At(i) })
+		panics(t, want, func() { a.Set(i, struct{}{}) })
+		panics(t, want, func() { a.Delete(i) })
+	}
+	panics(t, "changed during SortFunc", func() { a.SortFunc(func(x, _ struct{}) int { a.Append(x); return 0 }) })
+	equal(t, "Len", a.Len(), 2)
+}
+
+func TestElementMayChangeItsArrayAsItDies(t *testing.T) {
+	m := newMorgue(t)
+	a := arc.NewArray[probeRef]()
+	add := func(p probeRef) { a.Append(p) }
+	m.give(add, "a", func() { m.give(add, "b", func() { a.Append(probeRef{}) }) })
+	a.Clear()
+	m.expect("a")
+	panics(t, "Append on a container that is being deallocated", a.Release)
+	m.expect("b")
+}
+
+func TestPointerFreeContainersStayOffTheGoHeap(t *testing.T) {
+	leak.Check(t)
+	noGoAllocs(t, func() {
+		a, m, s := arc.NewArray[arc.String](), arc.NewMap[arc.String, int](), arc.NewString(longText)
+		for i := range 100 {
+			a.Append(s)
+			m.Put(s, i)
+			m.Delete(s)
+		}
+		arc.New([...]arc.Any{a.Any(), m.Any(), s.Any()}).Release()
+	})
+}
