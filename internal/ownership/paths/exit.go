@@ -1,0 +1,355 @@
+package paths
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/arc-for-go/arc/internal/ownership"
+)
+
+// An exit is how one state leaves the function.
+type exit struct {
+	at Event
+	// verdict is nonzero if the function says that it succeeded, zero if it says
+	// that it failed, and otherwise unknown.
+	verdict  value
+	operands []operandFate
+	results  []resultFate
+}
+
+type operandFate struct {
+	// absent is set if the operand is nil, and so agrees with any use.
+	absent   bool
+	use      ownership.Use
+	released bool // and not handed on
+	object   object
+}
+
+type resultFate struct {
+	absent bool
+	ownership.Outcome
+	origin Origin
+}
+
+// leave returns from the current frame, with the given results.
+func (x *explorer) leave(in []*state, at Event, results []ast.Expr) {
+	f := x.frame
+	vars := slices.Collect(f.sig.Results().Variables())
+	isNamed := len(vars) > 0 && vars[0].Name() != ""
+	in = x.each(in, at, func() {
+		values := make([]value, len(vars))
+		if len(results) == 1 && len(vars) > 1 {
+			values = x.evalTuple(results[0], len(vars))
+		} else {
+			for i, e := range results {
+				values[i] = x.peek(e)
+			}
+		}
+		if !isNamed {
+			x.s.results = values
+		} else if len(results) > 0 {
+			for i, v := range vars {
+				x.setVar(v, values[i])
+			}
+		}
+	})
+	for len(in) > 0 {
+		var done []*state
+		in = slices.DeleteFunc(slices.Clone(in), func(s *state) bool {
+			n := len(s.defers)
+			if n == 0 || s.defers[n-1].depth != f.depth {
+				done = append(done, s)
+				return true
+			}
+			return false
+		})
+		out := x.each(done, at, func() {
+			if isNamed {
+				for _, v := range vars {
+					x.s.results = append(x.s.results, x.getVar(v, &ast.Ident{NamePos: v.Pos(), Name: v.Name()}))
+				}
+			}
+			x.arrivals[at.Node]++
+			x.unwind(at)
+		})
+		if f.depth > 0 {
+			f.returns = append(f.returns, out...)
+		}
+		in = x.each(in, at, x.runDeferred)
+	}
+}
+
+// runDeferred makes the last deferred call.
+func (x *explorer) runDeferred() {
+	n := len(x.s.defers) - 1
+	d := x.s.defers[n]
+	x.s.defers = x.s.defers[:n]
+	for _, v := range x.invoke(d, false) {
+		x.untrack(v)
+	}
+}
+
+// unwind ends the current frame, whose deferred calls have been made.
+func (x *explorer) unwind(at Event) {
+	s := x.s
+	if x.frame.depth > 0 {
+		x.releaseDeferred()
+		x.endScope(x.frame.node)
+		return
+	}
+	e := exit{at: at}
+	if i := verdict(x.sig); i >= 0 && s.nilness(s.results[i]) != unknown {
+		e.verdict = truth(s.nilness(s.results[i]) == success(x.sig.Results().At(i).Type()))
+	}
+	for _, o := range slices.Backward(s.heap) {
+		if o.site.kind == elementSite && o.held() < 0 && x.sweep(o, at) {
+			o.count, o.deferred = 0, 0
+		}
+	}
+	x.releaseDeferred()
+	for _, v := range s.results {
+		x.use(v, at)
+	}
+	x.checkStored(at)
+	for i, v := range s.results {
+		e.results = append(e.results, x.handOver(v, x.sig.Results().At(i).Type(), at))
+	}
+	for i := range ownership.Operands(x.sig) {
+		e.operands = append(e.operands, x.fate(s.object(operand(i))))
+	}
+	for _, p := range s.heap[0].parts {
+		if c := s.object(p.value); c.is(pending) && (c.held() != 0 || c.is(untracked|offered)) {
+			x.noteChange(outside, p.place, releases)
+			c.flags |= untracked // it is for the function around this one to judge
+		}
+	}
+	for _, o := range slices.Backward(s.heap) {
+		if o.site.kind != operandSite {
+			x.settle(o, at)
+		}
+	}
+	x.exits = append(x.exits, e)
+	s.ended = true
+}
+
+// releaseDeferred makes the releases that the current frame has deferred.
+func (x *explorer) releaseDeferred() {
+	for _, o := range x.s.heap {
+		if o.deferred == 0 || int(o.deferDepth) != x.frame.depth {
+			continue
+		}
+		if o.held() < o.floor() && !o.is(offered) {
+			x.settle(o, Event{})
+		}
+		o.count, o.deferred = o.count-o.deferred, 0
+		if o.givenAt == nil || !o.is(offered) {
+			o.givenAt = o.deferredAt
+		}
+		x.freeIfLast(o, o.deferredAt)
+	}
+}
+
+// checkStored reports what the function leaves dangling in its caller's memory.
+func (x *explorer) checkStored(at Event) {
+	for i := range x.s.pinned {
+		x.s.contents(outside+value(i), func(v value, o *object) bool {
+			if (o.site.kind == viewSite || o.site.kind == borrowedSite) && o.givenAt != nil && o.count == 0 {
+				x.checkAlive(v, *o.givenAt)
+			}
+			return true
+		})
+	}
+}
+
+// handOver returns v, of type t, to the caller, and says who then owns it.
+func (x *explorer) handOver(v value, t types.Type, at Event) resultFate {
+	o := x.s.object(v)
+	if x.s.nilness(v) == zero || v == nonzero && x.kinds.counted(t) {
+		return resultFate{absent: true}
+	}
+	if o == nil {
+		return resultFate{}
+	}
+	r := resultFate{origin: o.site.Origin}
+	lendsOnly := x.promise != nil && x.promise.Outcome(0).Mode == ownership.Borrowed
+	switch {
+	case o.site.kind == closureSite:
+		x.escape(v)
+	case o.site.kind == inertSite:
+		r.Outcome = ownership.Is(ownership.Owned, ownership.NoOperand)
+		r.Inert = true
+	case o.is(untracked):
+	case o.is(local):
+		return x.handOverLocal(v, t, at)
+	case o.held() > 0 && !o.is(offered):
+		if !lendsOnly {
+			r.Outcome = ownership.Is(ownership.Owned, ownership.NoOperand)
+			r.Closer = o.site.closer
+			o.site.disposed = true
+			o.count--
+			o.hints |= shared
+		}
+	case o.site.kind == operandSite && o.count == 0:
+		r.Outcome = ownership.Is(ownership.Alias, o.site.operand)
+	case o.site.kind == opaqueSite, o.is(offered), o.count < 0, o.site.kind == localSite:
+		x.untrack(v)
+	case x.moveOut(v):
+		r.Outcome = ownership.Is(ownership.Owned, ownership.NoOperand)
+	case o.site.kind == elementSite && x.s.holds(o.owner):
+		x.untrack(o.owner)
+	default:
+		r.Outcome = x.loan(v)
+	}
+	return r
+}
+
+// loan describes v, which is not owned, as a result.
+func (x *explorer) loan(v value) ownership.Outcome {
+	o := x.s.object(v)
+	out := ownership.Is(ownership.Borrowed, ownership.NoOperand)
+	if o.site.kind == viewSite {
+		out.Mode = ownership.View
+	} else if field := x.fieldOf(v); field != nil {
+		if x.role(field) != owns {
+			x.evidence.pass(field)
+		}
+	}
+	x.s.lineage(v, func(_ value, o *object) bool {
+		out.UntilStep = out.UntilStep || o.site.untilStep
+		switch o.site.kind {
+		case operandSite:
+			out.From = o.site.operand
+			if ownership.IsPool(o.site.Type) && ownership.PoolOperand(x.sig) == out.From {
+				out.Mode = ownership.Pooled
+			}
+		case opaqueSite, localSite:
+			out.Known = out.Known && o == x.s.heap[0] || out.Mode == ownership.View
+		}
+		return true
+	})
+	out.UntilStep = out.UntilStep && out.From >= 0
+	return out
+}
+
+// handOverLocal returns a container that the function made.
+func (x *explorer) handOverLocal(v value, t types.Type, at Event) resultFate {
+	o := x.s.object(v)
+	r := resultFate{origin: o.site.Origin, Outcome: ownership.Is(ownership.Owned, ownership.NoOperand)}
+	k := sink{Event: at, role: owns}
+	switch plain := element(o.site.Type) != nil || x.kinds.bundle(t); {
+	case !plain:
+		k.Kind, k.role = Store, mayOwn
+		r.Inert = o.hints&changed == 0 && !slices.ContainsFunc(o.parts, func(p part) bool { return x.kinds.holds(x.s.object(p.value).site.Type, 2) }) && !x.kinds.holds(structOf(o.site.Type), 2)
+	case x.s.holds(v):
+		k.managed = true
+		x.s.contents(v, func(_ value, c *object) bool {
+			if c.held() <= 0 && c.site.kind != borrowedSite && !c.is(local) {
+				c.flags |= untracked // the mixture is the caller's business
+			}
+			return c.is(local)
+		})
+	default:
+		r.Outcome, r.absent = ownership.Outcome{}, o.hints&changed == 0 && len(o.parts) == 0
+		k.role = mayOwn
+	}
+	x.give(v, k)
+	return r
+}
+
+// fate says what the path has done with an operand.
+func (x *explorer) fate(o *object) operandFate {
+	f := operandFate{object: *o, absent: o.nilness == zero}
+	switch {
+	case o.is(untracked), o.is(offered) && o.count <= 0:
+		f.use = ownership.Keeps
+	case o.is(offered):
+		x.settle(o, Event{})
+		f.use = ownership.Retains
+	case o.count < 0:
+		f.use = ownership.Consumes
+		f.released = o.givenAt.Kind == Release || o.givenAt.Kind == DeferRelease
+	case o.count > 0:
+		f.use = ownership.Acquires
+	case o.hints&(shared|backed) != 0:
+		f.use = ownership.Retains
+	}
+	if o.is(late) && o.count == 0 && o.retainedAt != nil {
+		x.report(ReleasedEarly, o, o.retainedAt, o.endedAt)
+	}
+	return f
+}
+
+// A change is a Change to an operand, or to a variable outside the function.
+type change struct {
+	ownership.Change
+	variable *types.Var
+	// assigned is set if the variable itself is stored to.
+	assigned bool
+}
+
+// changeKind says what a change may do to a field, beside storing to it.
+type changeKind uint8
+
+const (
+	releases changeKind = 1 << iota
+	fills
+)
+
+func changeKinds(c ownership.Change) (k changeKind) {
+	if c.Releases {
+		k |= releases
+	}
+	if c.Fills {
+		k |= fills
+	}
+	return k
+}
+
+// noteChange records a change to the part of v at key or, with a nil key, to v
+// as a part of its owner.
+func (x *explorer) noteChange(v value, key *place, k changeKind) {
+	switch {
+	case v == outside && key != nil:
+		x.addChange(change{variable: key.variable, assigned: k&releases == 0}, k)
+	case key == nil:
+		x.noteChangeNamed(v, "", k)
+	case key.field != nil && len(key.vars) == 0:
+		x.noteChangeNamed(v, key.field.Name(), k)
+	default:
+		x.noteChangeNamed(v, ownership.AnyField, k)
+	}
+}
+
+// noteChangeNamed records a change to a field of v, as one to the field of an
+// operand that leads there.
+func (x *explorer) noteChangeNamed(v value, field string, k changeKind) {
+	x.s.lineage(v, func(_ value, o *object) bool {
+		switch {
+		case o.site.kind == operandSite && field != "":
+			x.addChange(change{Change: ownership.Change{Operand: o.site.operand, Field: field}}, k)
+		case o.owner == outside:
+			if e, ok := o.site.Node.(ast.Expr); ok {
+				x.addChange(change{variable: x.variable(e)}, k)
+			}
+		case o.site.field != nil:
+			field = o.site.field.Name()
+			return true
+		case o.site.kind == elementSite || o.site.kind == fieldSite || o.site.managed:
+			field = ownership.AnyField
+			return true
+		}
+		return false
+	})
+}
+
+func (x *explorer) addChange(c change, k changeKind) {
+	i := slices.IndexFunc(x.changes, func(d change) bool {
+		return d.Operand == c.Operand && d.Field == c.Field && d.variable == c.variable
+	})
+	if i < 0 {
+		i, x.changes = len(x.changes), append(x.changes, c)
+	}
+	d := &x.changes[i]
+	d.Releases, d.Fills, d.assigned = d.Releases || k&releases != 0, d.Fills || k&fills != 0, d.assigned || c.assigned
+}

@@ -1,0 +1,350 @@
+package paths
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+)
+
+// outer reports whether v is declared outside the function explored.
+func (x *explorer) outer(v *types.Var) bool { return !within(v.Pos(), x.node) }
+
+// volatile reports whether v can change where the explorer does not see it.
+func (x *explorer) volatile(v *types.Var) bool { return x.layout.addressed[v] }
+
+// getVar returns the value of v, which e names.
+func (x *explorer) getVar(v *types.Var, e ast.Expr) value {
+	p := x.ofVar(v)
+	if obj := lookup(x.s.vars, p); obj != unknown {
+		return obj
+	}
+	known := lookup(x.s.facts, p)
+	switch {
+	case known == zero || !x.kinds.carries(v.Type()):
+		if known == unknown && v.Kind() == types.PackageVar && isError(v.Type()) {
+			return nonzero // a sentinel
+		}
+		return known
+	case x.outer(v):
+		return x.load(outside, p, fieldSite, e)
+	}
+	// Nothing is known of the value, but its fields may come to matter.
+	obj := x.create(x.site(opaqueSite, x.layout.name(v, e), 0, v.Type()), unknown)
+	o := x.s.object(obj)
+	o.flags, o.nilness = untracked, known
+	x.s.vars = bind(x.s.vars, p, obj)
+	return obj
+}
+
+// setVar assigns to a variable of the function.
+func (x *explorer) setVar(v *types.Var, val value) {
+	p := x.ofVar(v)
+	x.forget(p)
+	if x.volatile(v) {
+		x.untrack(val)
+		val = unknown
+	}
+	if val < outside {
+		x.s.facts = bind(x.s.facts, p, val)
+		val = unknown
+	}
+	x.s.vars = bind(x.s.vars, p, val)
+}
+
+// forget drops what depends on p, which is about to be assigned.
+func (x *explorer) forget(p *place) {
+	x.s.facts = slices.DeleteFunc(x.s.facts, func(f binding) bool { return f.place.mentions(p) })
+	for _, o := range x.s.heap[1:] {
+		for _, q := range o.parts {
+			if q.place.mentions(p) {
+				o.setPart(q.place, unknown)
+				if c := x.s.object(q.value); !c.is(pending) && (o.is(local) || x.mortal(q.value)) {
+					o.setPart(nil, q.value)
+				}
+			}
+		}
+	}
+}
+
+// learn records that p, which may be nil, is zero or nonzero.
+func (x *explorer) learn(p *place, v value) {
+	if p != nil && !slices.ContainsFunc(p.vars, x.volatile) {
+		x.s.facts = bind(x.s.facts, p, v)
+	}
+}
+
+// load returns the part of base at key, which e reads.
+func (x *explorer) load(base value, key *place, kind siteKind, e ast.Expr) value {
+	b := x.s.object(base)
+	if b != nil {
+		if v, ok := b.part(key); ok {
+			return v
+		}
+	}
+	t := x.Info.TypeOf(e)
+	if tuple, ok := t.(*types.Tuple); ok {
+		t = tuple.At(0).Type()
+	}
+	known := lookup(x.s.facts, x.of(e))
+	if known == zero || !x.kinds.carries(t) {
+		return known
+	}
+	if b != nil && b.is(local) && kind == fieldSite && b.hints&changed == 0 && known == unknown {
+		v := x.zeroOf(e, t)
+		b.setPart(key, v)
+		return v
+	}
+	s := x.site(kind, e, 0, t)
+	if index, ok := e.(*ast.IndexExpr); ok {
+		s.collection, s.loop = index.X, x.loopOver(key)
+	} else if key != nil {
+		s.field = key.field
+	}
+	v := x.create(s, base)
+	o := x.s.object(v)
+	o.flags, o.nilness = o.flags|pending, known
+	if b == nil || b.hints&(changed|unsure) != 0 || b.site.kind == opaqueSite && base != outside {
+		o.hints |= unsure
+	}
+	if b != nil && key != nil {
+		b.setPart(key, v)
+	}
+	return v
+}
+
+// zeroOf returns the zero value of type t, which node declares.
+func (x *explorer) zeroOf(node ast.Node, t types.Type) value {
+	if isAggregate(t) && x.kinds.holds(t, 2) {
+		return x.create(x.site(localSite, node, 0, t), unknown)
+	}
+	if isAggregate(t) || isBasic(t, types.IsNumeric|types.IsString) {
+		return unknown
+	}
+	return zero
+}
+
+// assign stores v in lhs, for the statement or call at.
+func (x *explorer) assign(lhs ast.Expr, v value, at ast.Node) {
+	lhs = ast.Unparen(lhs)
+	if id, ok := lhs.(*ast.Ident); ok && id.Name == "_" {
+		return
+	}
+	k := sink{Event: Event{Store, at}, role: mayOwn}
+	if variable := x.variable(lhs); variable != nil {
+		if x.outer(variable) {
+			x.store(outside, x.ofVar(variable), lhs, v, k)
+			return
+		}
+		if x.Info.Defs[lhs.(*ast.Ident)] != nil && x.deferCaptures(variable) {
+			x.untrack(lookup(x.s.vars, x.ofVar(variable))) // that of an earlier turn
+		}
+		x.setVar(variable, v)
+		return
+	}
+	switch e := lhs.(type) {
+	case *ast.SelectorExpr:
+		base, field := x.eval(e.X), x.Info.Uses[e.Sel].(*types.Var).Origin()
+		k.managed = x.managed(base)
+		if isEmbeddedStruct(field) {
+			x.replace(base, v, k)
+		} else {
+			x.store(base, x.ofVar(field), lhs, v, x.into(k, field))
+		}
+	case *ast.IndexExpr:
+		base, key := x.eval(e.X), x.eval(e.Index)
+		if field := x.fieldOf(base); field != nil {
+			k.managed = x.managed(base)
+			k = x.into(k, field)
+		}
+		x.store(base, x.of(e.Index), lhs, v, k)
+		if o := x.s.object(key); o != nil && o.site.kind == viewSite {
+			x.store(base, nil, lhs, key, k) // the key of a map
+		} else if o != nil && o.held() > 0 {
+			x.untrack(key)
+		}
+	case *ast.StarExpr:
+		base := x.eval(e.X)
+		if k.managed = x.managed(base); isAggregate(x.Info.TypeOf(e)) {
+			x.replace(base, v, k)
+			return
+		}
+		if k.managed && x.kinds.ofRuntime(x.Info.TypeOf(e)) {
+			k.role = owns
+		}
+		x.store(base, x.compose("*"), lhs, v, k)
+	}
+}
+
+// isEmbeddedStruct reports whether field is a struct whose own fields are taken
+// to be those of the struct around it.
+func isEmbeddedStruct(field *types.Var) bool {
+	return field.Embedded() && isAggregate(field.Type()) && structOf(field.Type()) != nil
+}
+
+// replace overwrites all or much of the struct base with the struct v.
+func (x *explorer) replace(base, v value, k sink) {
+	if b, o := x.s.object(base), x.s.object(v); b != nil && o != nil && b.is(local) && o.is(local) {
+		for _, p := range o.parts {
+			b.setPart(p.place, p.value)
+		}
+		b.hints |= o.hints & changed
+		return
+	}
+	x.disturb(base, func(*place) bool { return true })
+	x.noteChange(base, x.compose("*"), fills)
+	x.give(v, k)
+}
+
+// store makes v the part of base at key, which lhs denotes.
+func (x *explorer) store(base value, key *place, lhs ast.Expr, v value, k sink) {
+	b := x.s.object(base)
+	_, indexed := lhs.(*ast.IndexExpr)
+	switch {
+	case b != nil && b.is(local):
+		x.borrowElement(v)
+		if v == unknown || v == nonzero {
+			if x.kinds.carries(x.Info.TypeOf(lhs)) {
+				v = x.create(x.site(opaqueSite, lhs, 0, x.Info.TypeOf(lhs)), unknown)
+				x.s.object(v).flags = untracked
+			}
+		}
+	case k.role == owns:
+		old := unknown
+		if !indexed {
+			old = x.load(base, key, fieldSite, lhs)
+		} else if b != nil {
+			old, _ = b.part(key)
+		}
+		x.displace(old, v, k)
+		fallthrough
+	default:
+		if x.s.holds(v) || k.role == owns && x.s.nilness(v) != zero {
+			x.noteChange(base, key, fills)
+		} else if x.kinds.carries(x.Info.TypeOf(lhs)) || base == outside {
+			x.noteChange(base, key, 0)
+		}
+		if k.role != owns && b != nil {
+			if old, _ := b.part(key); old != v && x.s.object(old) != nil && x.s.object(old).is(pending) {
+				x.s.object(old).flags &^= pending
+				if k.role == mayOwn && x.s.object(old).held() <= 0 {
+					x.s.object(old).flags |= offered // it may be ours now
+				}
+			}
+		}
+		x.give(v, k)
+	}
+	if b != nil && (key != nil || b.is(local) || x.mortal(v)) {
+		b.setPart(key, v)
+	}
+	if p := x.of(lhs); p != nil && key != nil {
+		x.s.facts = slices.DeleteFunc(x.s.facts, func(f binding) bool { return f.place.mentions(p) })
+		x.learn(p, x.s.nilness(v))
+	}
+}
+
+// displace takes over the reference to old that a field had, as v replaces it.
+func (x *explorer) displace(old, v value, k sink) {
+	o := x.s.object(old)
+	if o == nil || o.nilness == zero || !x.countable(o) || o.site.kind == localSite {
+		return
+	}
+	if n := x.s.object(v); n != nil && n.is(exposed) && o.count < 0 && n.hints&distinct == 0 {
+		n.flags |= late
+	}
+	if o.held() >= 0 && o.site.kind == fieldSite {
+		x.noteChange(old, nil, releases)
+	}
+	o.count++
+	o.flags, o.field, o.endedAt = o.flags&^(pending|freed)|displaced, k.field, &k.Event
+}
+
+// borrowElement prepares to put v in a local container. If v stands for the
+// elements of another, there is no telling which of the two is to release them.
+func (x *explorer) borrowElement(v value) {
+	if o := x.s.object(v); o != nil && o.held() <= 0 && o.deferred == 0 && o.site.kind == elementSite && x.s.holds(o.owner) {
+		x.untrack(v)
+		x.sweep(o, Event{Statement, o.site.Node})
+	}
+}
+
+// disturb forgets the parts of v that match, which something else may change.
+func (x *explorer) disturb(v value, match func(*place) bool) {
+	o := x.s.object(v)
+	if o == nil {
+		return
+	}
+	o.hints |= changed
+	o.dropParts(func(p part) bool {
+		if c := x.s.object(p.value); match(p.place) && (o.is(local) || c.is(pending)) {
+			c.flags |= pending // so that this is not taken for evidence
+			x.s.contents(p.value, func(_ value, c *object) bool {
+				c.site.disposed = true
+				c.flags |= untracked
+				return c.is(local)
+			})
+		}
+		return match(p.place)
+	})
+	x.s.facts = slices.DeleteFunc(x.s.facts, func(f binding) bool {
+		return f.place.field != nil && x.kinds.carries(f.place.field.Type()) && match(x.ofVar(f.place.field))
+	})
+}
+
+// assignStmt executes lhs = rhs, or a declaration, whose statement is at.
+func (x *explorer) assignStmt(lhs, rhs []ast.Expr, at ast.Node) {
+	var values []value
+	if len(lhs) == len(rhs) {
+		for _, e := range rhs {
+			values = append(values, x.eval(e))
+		}
+	} else {
+		values = x.evalTuple(rhs[0], len(lhs))
+	}
+	for i, e := range lhs {
+		x.assign(e, values[i], at)
+	}
+}
+
+// update executes a statement such as i++ or s += t.
+func (x *explorer) update(lhs ast.Expr, rhs ast.Expr, at ast.Node) {
+	if rhs != nil {
+		x.eval(rhs)
+	}
+	x.assign(lhs, unknown, at)
+}
+
+// addressOf evaluates &e.
+func (x *explorer) addressOf(e *ast.UnaryExpr) value {
+	t := x.Info.TypeOf(e.X)
+	if isAggregate(t) {
+		if v := x.eval(e.X); v >= outside {
+			return v
+		}
+		return nonzero
+	}
+	var base value
+	switch inner := ast.Unparen(e.X).(type) {
+	case *ast.SelectorExpr:
+		base = x.eval(inner.X)
+	case *ast.IndexExpr:
+		base = x.eval(inner.X)
+	}
+	if b := x.s.object(base); b != nil && b.site.kind == viewSite && !x.kinds.counted(t) {
+		return base
+	}
+	if x.kinds.carries(t) {
+		x.untrack(x.eval(e.X))
+		x.disturb(base, func(p *place) bool { return p == nil || p.field == nil || p.field == x.of(e.X).fieldOrNil() })
+	}
+	if p := x.of(e.X); p != nil {
+		x.forget(p)
+	}
+	return nonzero
+}
+
+func (p *place) fieldOrNil() *types.Var {
+	if p == nil {
+		return nil
+	}
+	return p.field
+}
