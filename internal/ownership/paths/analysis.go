@@ -33,8 +33,10 @@ type analysis struct {
 	// that some statement assigns.
 	structs  map[*types.Var]*ast.StructType
 	assigned map[*types.Var]bool
-	layouts  map[ast.Node]*layout
-	hidden   map[ast.Expr]*types.Var
+	// referenced holds the functions that the package mentions.
+	referenced map[*types.Func]bool
+	layouts    map[ast.Node]*layout
+	hidden     map[ast.Expr]*types.Var
 
 	// Each round explores every function with what the last one found.
 	round            int
@@ -49,6 +51,7 @@ func newAnalysis(env Env, pkg *types.Package) *analysis {
 		decls:      make(map[*types.Func]*ast.FuncDecl),
 		structs:    make(map[*types.Var]*ast.StructType),
 		assigned:   make(map[*types.Var]bool),
+		referenced: make(map[*types.Func]bool),
 		layouts:    make(map[ast.Node]*layout),
 		hidden:     make(map[ast.Expr]*types.Var),
 		known:      newEvidence(),

@@ -137,7 +137,7 @@ func (x *explorer) invoke(in *invocation, concurrent bool) []value {
 		return results
 	}
 	for i, v := range in.operands {
-		if in.exprs[i] != nil && (i > 0 || !ownership.InRuntime(in.Func) || !slices.Contains(safeOnDead, in.Func.Name())) {
+		if in.exprs[i] != nil && !x.printsTypes(in) && (i > 0 || !ownership.InRuntime(in.Func) || !slices.Contains(safeOnDead, in.Func.Name())) {
 			x.use(v, Event{Use, in.exprs[i]})
 		}
 	}
@@ -163,6 +163,15 @@ func (x *explorer) invoke(in *invocation, concurrent bool) []value {
 		}
 	}
 	return results
+}
+
+// printsTypes reports whether a call has a format that prints only the type of
+// some operand, which need not be alive for that.
+func (x *explorer) printsTypes(in *invocation) bool {
+	return in.Packs() && slices.ContainsFunc(in.Expr.Args, func(e ast.Expr) bool {
+		v := x.Info.Types[e].Value
+		return v != nil && strings.Contains(v.ExactString(), "%T")
+	})
 }
 
 // safeOnDead lists the methods of a handle that do not need its object.
@@ -305,7 +314,7 @@ func (x *explorer) pass(in *invocation, sum ownership.Summary, i int, succeeded 
 	x.applyChanges(in, sum, i, succeeded)
 	at := Event{Consume, in.Expr}
 	switch use := sum.Use(in.formal(i)); {
-	case o.site.kind == viewSite:
+	case o.site.kind == viewSite, use == ownership.Consumes && wrapperOf(sum, i) && in.Sig.Results().Len() == 1:
 	case use == ownership.Consumes, use == ownership.ConsumesOnSuccess && succeeded:
 		if ownership.InRuntime(in.Func) || o.is(local) && element(o.site.Type) == nil {
 			x.give(v, sink{Event: at, role: owns, managed: ownership.InRuntime(in.Func)})
@@ -424,6 +433,12 @@ func (x *explorer) result(in *invocation, sum ownership.Summary, i int, succeede
 		return x.create(x.site(opaqueSite, in.Expr, i, t), unknown)
 	case out.Inert, out.Wraps && !x.mayCount(in, out.From):
 		return x.create(x.site(inertSite, in.Expr, i, t), unknown)
+	case out.Wraps && sum.Use(out.From) == ownership.Consumes && in.Sig.Results().Len() == 1:
+		// There is one count between the two, and either can be released.
+		v := x.nonNil(x.create(x.site(localSite, in.Expr, i, t), unknown))
+		x.s.object(v).hints |= changed
+		x.s.object(v).setPart(nil, from)
+		return v
 	case out.Known && out.Mode != ownership.Owned:
 		site := x.site(borrowedSite, in.Expr, i, t)
 		site.untilStep = out.UntilStep
@@ -444,7 +459,16 @@ func (x *explorer) result(in *invocation, sum ownership.Summary, i int, succeede
 
 // mayCount reports whether operand i of a call is known to be counted.
 func (x *explorer) mayCount(in *invocation, i int) bool {
-	return i < len(in.exprs) && in.exprs[i] != nil && x.kinds.counted(x.Info.TypeOf(in.exprs[i]))
+	if i >= len(in.exprs) || x.s.nilness(in.operands[i]) == zero {
+		return false
+	}
+	o := x.s.object(in.operands[i])
+	return (o == nil || o.site.kind != inertSite) && (in.exprs[i] == nil || x.kinds.counted(x.Info.TypeOf(in.exprs[i])))
+}
+
+// wrapperOf reports whether the first result of a function wraps operand i.
+func wrapperOf(sum ownership.Summary, i int) bool {
+	return sum.Outcome(0).Wraps && sum.Outcome(0).From == i
 }
 
 // lend returns the object that a call borrows from another. The same call on

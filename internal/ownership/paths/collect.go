@@ -87,7 +87,7 @@ func (s *state) roots(f func(*value)) {
 func (x *explorer) visitParts(v value, visit func(value)) {
 	o := x.s.object(v)
 	for _, p := range o.parts {
-		if o.is(local) && !x.s.object(p.value).is(pending) || x.significant(p.value) {
+		if o.is(local) && !x.s.readFrom(p.value, v) || x.significant(p.value) {
 			visit(p.value)
 		}
 	}
@@ -102,7 +102,7 @@ func (x *explorer) significant(v value) (yes bool) {
 			yes = yes || o.site.kind == elementSite && x.s.holds(o.owner)
 		case o.count != 0, o.deferred != 0, o.is(offered):
 			yes = true
-		case !o.is(pending):
+		case !o.is(pending), o.givenAt != nil:
 			yes = yes || o.site.kind == operandSite || x.mortal(v)
 		}
 		return !yes

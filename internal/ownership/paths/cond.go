@@ -120,6 +120,9 @@ func (x *explorer) equal(a, b ast.Expr) bool {
 		if equal && (p.count != 0 || q.count != 0) { // two names, and one count between them
 			p.flags, q.flags = p.flags|untracked, q.flags|untracked
 		}
+		if equal && p.owner == v { // an object does not count its link to itself
+			q.hints |= changed
+		}
 	}
 	return equal
 }
@@ -137,6 +140,9 @@ func (x *explorer) isEmpty(e ast.Expr) bool {
 	empty := !x.assume(x.compose("len%s", x.of(e)), unknown)
 	if empty && o != nil && !o.is(local) && o.site.kind != viewSite {
 		o.count, o.deferred, o.nilness = 0, 0, zero
+		if o.site.kind == fieldSite && x.kinds.counted(o.site.Type) {
+			x.learn(x.of(e), zero) // it holds no more than a nil one
+		}
 	}
 	return empty
 }

@@ -37,7 +37,7 @@ func (x *explorer) release(v value, at Event) {
 		case o.is(local):
 			x.publish(u, at) // its destructor is checked on its own
 			o.flags |= untracked
-		case u == v || !o.is(pending) && (!mixed || o.held() > 0 || o.site.kind == operandSite):
+		case u == v || !(o.is(pending) && x.s.object(o.owner) != nil && x.s.object(o.owner).is(local)) && (!mixed || o.held() > 0 || o.site.kind == operandSite):
 			x.giveUp(u, at)
 		}
 		return false
@@ -164,6 +164,9 @@ func (x *explorer) untrack(v value) {
 				x.noteChange(v, nil, releases)
 			}
 		}
+		if owner := x.s.object(o.owner); owner != nil && o.is(pending) {
+			owner.hints |= changed
+		}
 		inside := o.is(local)
 		o.site.disposed = true
 		o.flags, o.hints = o.flags&^local|untracked, o.hints|shared
@@ -214,6 +217,9 @@ func (x *explorer) give(v value, k sink) {
 	case k.role == mayOwn:
 		o.site.disposed = true
 		o.hints |= shared
+		if o.is(offered) && o.field != k.field {
+			k.field = nil // either may be the one that owns it
+		}
 		o.flags, o.field, o.givenAt = o.flags|offered, k.field, &k.Event
 		if field := x.fieldOf(v); field != nil && o.held() <= 0 {
 			x.evidence.pass(field)
@@ -250,8 +256,8 @@ func (x *explorer) giveParts(v value, k sink) {
 		defer func() { o.flags |= local }()
 	}
 	for _, p := range parts {
-		switch c := x.s.object(p.value); {
-		case c.is(pending) && c.owner == v:
+		switch {
+		case x.s.readFrom(p.value, v):
 		case p.place != nil && p.place.field != nil && p.place.variable == nil && len(p.place.vars) == 0:
 			inner := x.into(k, p.place.field)
 			inner.Kind = Store
@@ -269,7 +275,7 @@ func (x *explorer) publish(v value, at Event) {
 
 // settle reports what is owed on o, which was lost at an event.
 func (x *explorer) settle(o *object, at Event) {
-	if o.site.kind == elementSite && x.sweep(o, at) {
+	if o.site.kind == elementSite && !o.is(taken) && x.sweep(o, at) {
 		return
 	}
 	if o.is(untracked) || o.nilness == zero {
@@ -301,22 +307,27 @@ func (x *explorer) settle(o *object, at Event) {
 func (x *explorer) lose(o *object, at Event) {
 	switch {
 	case o.is(displaced) && (o.retainedAt == nil || o.held() > 1):
-		x.overwritten(o)
+		if o.hints&unsure == 0 {
+			x.report(Overwritten, o, o.endedAt, nil)
+		}
 	case o.site.kind == ownedSite && o.held() == 1 && o.retainedAt == nil, o.site.kind == operandSite && o.retainedAt == nil:
 		x.losses[loss{o.site, at.Node}]++
 		x.report(Leak, o, &at, nil)
-	case x.retainer() && o.site.kind != ownedSite:
+	case x.retainer() && o.site.kind != ownedSite, x.retainedInPlace(o):
 	default:
 		x.report(Leak, o, &at, o.retainedAt)
 	}
 }
 
-// overwritten reports that o was in a field that was assigned, unless there is
-// reason to think that the field was empty.
-func (x *explorer) overwritten(o *object) {
-	if o.hints&unsure == 0 && (o.nilness == nonzero || !x.initializer()) {
-		x.report(Overwritten, o, o.endedAt, nil)
+// retainedInPlace reports whether the field that o is in may be what owns the
+// reference that was added: it is in a copy of a struct, or did not own before.
+func (x *explorer) retainedInPlace(o *object) bool {
+	owner := x.s.object(o.owner)
+	if o.site.field == nil || !o.is(pending) {
+		return false
 	}
+	return owner == nil || owner.hints&copied != 0 || owner.site.Type != nil && isAggregate(owner.site.Type) ||
+		x.role(o.site.field) != owns && !x.kinds.ofRuntime(o.site.Type)
 }
 
 // settleField checks a field whose reference was given up while it stayed there.

@@ -103,7 +103,7 @@ func (x *explorer) unwind(at Event) {
 		e.verdict = truth(s.nilness(s.results[i]) == success(x.sig.Results().At(i).Type()))
 	}
 	for _, o := range slices.Backward(s.heap) {
-		if o.site.kind == elementSite && o.held() < 0 && x.sweep(o, at) {
+		if o.site.kind == elementSite && !o.is(taken) && o.held() < 0 && x.sweep(o, at) {
 			o.count, o.deferred = 0, 0
 		}
 	}
@@ -190,6 +190,8 @@ func (x *explorer) handOver(v value, t types.Type, at Event) resultFate {
 			o.count--
 			o.hints |= shared
 		}
+	case isAggregate(t) && slices.ContainsFunc(o.parts, func(p part) bool { return x.s.holds(p.value) }):
+		r.Outcome = ownership.Is(ownership.Owned, ownership.NoOperand) // a copy, whose fields have been retained
 	case o.site.kind == operandSite && o.count == 0:
 		r.Outcome = ownership.Is(ownership.Alias, o.site.operand)
 	case o.site.kind == opaqueSite, o.is(offered), o.count < 0, o.site.kind == localSite:
@@ -214,6 +216,9 @@ func (x *explorer) loan(v value) ownership.Outcome {
 		if x.role(field) != owns {
 			x.evidence.pass(field)
 		}
+		if u := x.known.fields[field]; u != nil && u.guarded {
+			return ownership.Outcome{}
+		}
 	}
 	x.s.lineage(v, func(_ value, o *object) bool {
 		out.UntilStep = out.UntilStep || o.site.untilStep
@@ -223,6 +228,8 @@ func (x *explorer) loan(v value) ownership.Outcome {
 			if ownership.IsPool(o.site.Type) && ownership.PoolOperand(x.sig) == out.From {
 				out.Mode = ownership.Pooled
 			}
+		case ownedSite:
+			out.Known = out.Known && o.count <= 0 // or else its leak is the fault
 		case opaqueSite, localSite:
 			out.Known = out.Known && o == x.s.heap[0] || out.Mode == ownership.View
 		}
@@ -240,7 +247,7 @@ func (x *explorer) handOverLocal(v value, t types.Type, at Event) resultFate {
 	switch plain := element(o.site.Type) != nil || x.kinds.bundle(t); {
 	case !plain:
 		k.Kind, k.role = Store, mayOwn
-		r.Inert = o.hints&changed == 0 && !slices.ContainsFunc(o.parts, func(p part) bool { return x.kinds.holds(x.s.object(p.value).site.Type, 2) }) && !x.kinds.holds(structOf(o.site.Type), 2)
+		r.Outcome = x.wrapper(o)
 	case x.s.holds(v):
 		k.managed = true
 		x.s.contents(v, func(_ value, c *object) bool {
@@ -255,6 +262,34 @@ func (x *explorer) handOverLocal(v value, t types.Type, at Event) resultFate {
 	}
 	x.give(v, k)
 	return r
+}
+
+// wrapper describes as a result a struct that the function made. One with no
+// count of its own is worth only what is in it.
+func (x *explorer) wrapper(o *object) ownership.Outcome {
+	out := ownership.Is(ownership.Owned, ownership.NoOperand)
+	st := structOf(o.site.Type)
+	if st == nil || hasCounter(st) {
+		return out
+	}
+	var held []*object
+	inert := !x.kinds.holds(st, 2)
+	for _, p := range o.parts {
+		switch c := x.s.object(p.value); {
+		case c.site.kind == inertSite:
+			inert = true
+		case c.site.kind == operandSite && x.kinds.counted(c.site.Type) && c.nilness != zero, x.s.holds(p.value):
+			held = append(held, c)
+		}
+	}
+	switch {
+	case o.hints&changed != 0:
+	case len(held) == 1 && held[0].site.kind == operandSite:
+		out.Wraps, out.From = true, held[0].site.operand
+	case len(held) == 0:
+		out.Inert = inert
+	}
+	return out
 }
 
 // fate says what the path has done with an operand.

@@ -62,9 +62,8 @@ func (x *explorer) peek(e ast.Expr) value {
 		}
 		if o := x.s.object(v); o != nil && o.is(local) && e.Low != nil {
 			for _, p := range o.parts { // their indexes change
-				o.setPart(p.place, unknown)
-				if p.place != nil && !x.s.object(p.value).is(pending) {
-					o.setPart(nil, p.value)
+				if p.place != nil {
+					x.unindex(v, p)
 				}
 			}
 		}
@@ -112,6 +111,8 @@ func (x *explorer) nonNil(v value) value {
 func (x *explorer) copyOf(base value, e ast.Expr) value {
 	if b := x.s.object(base); b != nil && b.site.kind == viewSite && !x.kinds.holds(x.Info.TypeOf(e), 2) {
 		return unknown
+	} else if b != nil {
+		b.hints |= copied
 	}
 	return base
 }
@@ -346,7 +347,7 @@ func (x *explorer) pour(dst, src value) {
 	case o.is(local):
 		d.hints |= o.hints & changed
 		for _, p := range o.parts {
-			if !x.s.object(p.value).is(pending) {
+			if !x.s.readFrom(p.value, src) {
 				d.setPart(nil, p.value)
 			}
 		}

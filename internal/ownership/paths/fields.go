@@ -106,40 +106,60 @@ func (a *analysis) isDestructor(fn *types.Func) bool {
 
 // missedFields reports the owning fields that a type's destructors leave alone.
 func (a *analysis) missedFields() (faults []Fault) {
-	byType := make(map[*types.Struct][]*ast.FuncDecl)
+	methods := make(map[*types.Struct][]*ast.FuncDecl)
 	var order []*types.Struct
 	for _, decl := range a.order {
-		if fn := a.Info.Defs[decl.Name].(*types.Func); a.isDestructor(fn) {
-			if st := structOf(fn.Signature().Recv().Type()); st != nil {
-				if byType[st] == nil {
-					order = append(order, st)
-				}
-				byType[st] = append(byType[st], decl)
+		if recv := a.funcOf(decl).Signature().Recv(); recv != nil && structOf(recv.Type()) != nil {
+			st := structOf(types.Unalias(pointee(recv.Type())).(*types.Named).Origin())
+			if methods[st] == nil {
+				order = append(order, st)
 			}
+			methods[st] = append(methods[st], decl)
 		}
 	}
 	for _, st := range order {
-		var changes []ownership.Change
-		for _, decl := range byType[st] {
-			f := a.findings[decl]
-			if f == nil || f.skipped || f.summary.Use(0) == ownership.Keeps {
-				changes = append(changes, ownership.Change{Field: ownership.AnyField, Releases: true})
-			} else {
-				changes = append(changes, f.summary.Changes...)
+		faults = append(faults, a.missedFieldsOf(st, methods[st])...)
+	}
+	return faults
+}
+
+func (a *analysis) funcOf(decl *ast.FuncDecl) *types.Func {
+	return a.Info.Defs[decl.Name].(*types.Func)
+}
+
+func (a *analysis) missedFieldsOf(st *types.Struct, methods []*ast.FuncDecl) (faults []Fault) {
+	var destructor *ast.Ident
+	filled, released := make(map[string]bool), make(map[string]bool)
+	for _, decl := range methods {
+		f, ends := a.findings[decl], a.isDestructor(a.funcOf(decl))
+		if ends && (f == nil || f.skipped || f.summary.Use(0) == ownership.Keeps) {
+			return nil
+		}
+		if ends && destructor == nil {
+			destructor = decl.Name
+		}
+		for i := 0; f != nil && i < len(f.summary.Changes); i++ {
+			if c := f.summary.Changes[i]; c.Operand == 0 {
+				filled[c.Field] = filled[c.Field] || c.Fills
+				released[c.Field] = released[c.Field] || c.Releases && ends
 			}
 		}
-		decl := byType[st][0]
-		for _, field := range flatFields(st) {
-			u := a.known.fields[field]
-			// The runtime releases the handles of an object after its Dealloc.
-			if u == nil || u.filled.Node == nil || decl.Name.Name == "Dealloc" && a.kinds.runtime.Counted(field.Type()) {
-				continue
-			}
-			if !slices.ContainsFunc(changes, func(c ownership.Change) bool {
-				return c.Operand == 0 && c.Releases && (c.Field == field.Name() || c.Field == ownership.AnyField)
-			}) {
-				faults = append(faults, Fault{Kind: FieldMissed, Field: field, At: Event{Use, decl.Name}, Before: u.filled})
-			}
+	}
+	if destructor == nil || released[ownership.AnyField] {
+		return nil
+	}
+	for _, field := range flatFields(st) {
+		u := a.known.fields[field]
+		inner := structOf(field.Type())
+		switch {
+		case u == nil || u.filled.Node == nil || released[field.Name()]:
+		case !filled[field.Name()] && !slices.Contains(slices.Collect(st.Fields()), field):
+			// Other types that embed the same struct may be the ones to fill it.
+		case destructor.Name == "Dealloc" && a.kinds.runtime.Counted(field.Type()):
+			// The runtime releases it.
+		case field.Embedded() && inner != nil && slices.ContainsFunc(flatFields(inner), func(f *types.Var) bool { return released[f.Name()] }):
+		default:
+			faults = append(faults, Fault{Kind: FieldMissed, Field: field, At: Event{Use, destructor}, Before: u.filled})
 		}
 	}
 	return faults

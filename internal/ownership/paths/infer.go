@@ -167,6 +167,12 @@ func (x *explorer) inferOutcome(i int, uses []ownership.Use) ownership.Outcome {
 			out = r.Outcome
 		case (out.Mode == ownership.Owned) != (r.Mode == ownership.Owned):
 			conflict = true
+		case out.Mode == ownership.Owned:
+			if out.Result != r.Result {
+				out.Wraps, out.From = false, ownership.NoOperand
+			}
+		case out.From != r.From && (out.Mode == ownership.Alias || r.Mode == ownership.Alias):
+			doubt = true
 		case out.Result != r.Result:
 			if out.From != r.From {
 				out.From, out.UntilStep = ownership.NoOperand, false
@@ -194,7 +200,9 @@ func (x *explorer) inferOutcome(i int, uses []ownership.Use) ownership.Outcome {
 		out = ownership.Is(ownership.Owned, ownership.NoOperand)
 		out.Inert = true
 	}
-	out.Presumed = doubt && out.Known
+	if out.Presumed = doubt && out.Known; doubt && out.Wraps {
+		out.Wraps, out.From = false, ownership.NoOperand
+	}
 	out.EvenOnError = ownedOnError && !otherOnError
 	return out
 }

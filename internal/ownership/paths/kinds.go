@@ -2,6 +2,8 @@ package paths
 
 import (
 	"go/types"
+	"slices"
+	"strings"
 
 	"github.com/arc-for-go/arc/internal/ownership"
 )
@@ -181,3 +183,12 @@ func verdict(sig *types.Signature) int {
 
 // success returns the value that a verdict of type t has if all went well.
 func success(t types.Type) value { return truth(!isError(t)) }
+
+// hasCounter reports whether a struct, or one that it embeds, seems to have a
+// reference count.
+func hasCounter(st *types.Struct) bool {
+	return slices.ContainsFunc(flatFields(st), func(f *types.Var) bool {
+		name := strings.ToLower(f.Name())
+		return strings.HasPrefix(name, "ref") || name == "rc"
+	})
+}

@@ -85,6 +85,10 @@ func (a *analysis) index(file *ast.File) {
 			if fn, ok := a.Info.Defs[n.Name].(*types.Func); ok {
 				a.decls[fn], a.order = n, append(a.order, n)
 			}
+		case *ast.Ident:
+			if fn, ok := a.Info.Uses[n].(*types.Func); ok {
+				a.referenced[fn.Origin()] = true
+			}
 		case *ast.StructType:
 			if st, ok := a.Info.TypeOf(n).(*types.Struct); ok {
 				for f := range st.Fields() {

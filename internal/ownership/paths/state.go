@@ -92,6 +92,7 @@ const (
 	displaced       // overwritten in a field that owned it
 	offered         // stored in a field of unknown role
 	pending         // read from a field or element, and still in it
+	taken           // an element that was retained, and so stands for itself
 	exposed         // an operand, not yet retained when a field was released
 	late            // exposed, and then stored in that field
 )
@@ -104,6 +105,7 @@ const (
 	backed                     // its memory may be that of another object
 	changed                    // a callee may have changed its parts
 	distinct                   // it was compared unequal to another object
+	copied                     // the struct was copied, and the object stands for the copy too
 	unsure                     // it was read from a changed object
 )
 
@@ -296,4 +298,11 @@ func (s *state) holds(v value) (holds bool) {
 		return o.is(local)
 	})
 	return holds
+}
+
+// readFrom reports whether v is only what was found in a part of container, and
+// was not put there by the function.
+func (s *state) readFrom(v, container value) bool {
+	o := s.object(v)
+	return o.is(pending) && o.owner == container
 }

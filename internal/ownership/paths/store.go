@@ -54,15 +54,21 @@ func (x *explorer) setVar(v *types.Var, val value) {
 // forget drops what depends on p, which is about to be assigned.
 func (x *explorer) forget(p *place) {
 	x.s.facts = slices.DeleteFunc(x.s.facts, func(f binding) bool { return f.place.mentions(p) })
-	for _, o := range x.s.heap[1:] {
+	for i, o := range x.s.heap[1:] {
 		for _, q := range o.parts {
 			if q.place.mentions(p) {
-				o.setPart(q.place, unknown)
-				if c := x.s.object(q.value); !c.is(pending) && (o.is(local) || x.mortal(q.value)) {
-					o.setPart(nil, q.value)
-				}
+				x.unindex(outside+1+value(i), q)
 			}
 		}
+	}
+}
+
+// unindex forgets where in container the part p is.
+func (x *explorer) unindex(container value, p part) {
+	o := x.s.object(container)
+	o.setPart(p.place, unknown)
+	if !x.s.readFrom(p.value, container) && (o.is(local) || x.mortal(p.value)) {
+		o.setPart(nil, p.value)
 	}
 }
 
@@ -103,7 +109,7 @@ func (x *explorer) load(base value, key *place, kind siteKind, e ast.Expr) value
 	v := x.create(s, base)
 	o := x.s.object(v)
 	o.flags, o.nilness = o.flags|pending, known
-	if b == nil || b.hints&(changed|unsure) != 0 || b.site.kind == opaqueSite && base != outside {
+	if b == nil || b.hints&(changed|unsure) != 0 || b.count < 0 || b.site.kind == opaqueSite && base != outside {
 		o.hints |= unsure
 	}
 	if b != nil && key != nil {
@@ -218,7 +224,7 @@ func (x *explorer) store(base value, key *place, lhs ast.Expr, v value, k sink) 
 		x.displace(old, v, k)
 		fallthrough
 	default:
-		if x.s.holds(v) || k.role == owns && x.s.nilness(v) != zero {
+		if o := x.s.object(v); x.s.holds(v) || k.role == owns && o != nil && o.nilness != zero && !o.is(local|untracked) && !isAggregate(innermost(o.site.Type)) {
 			x.noteChange(base, key, fills)
 		} else if x.kinds.carries(x.Info.TypeOf(lhs)) || base == outside {
 			x.noteChange(base, key, 0)
@@ -252,16 +258,61 @@ func (x *explorer) displace(old, v value, k sink) {
 		n.flags |= late
 	}
 	if o.held() >= 0 && o.site.kind == fieldSite {
-		x.noteChange(old, nil, releases)
+		if x.s.nilness(v) != zero || !x.destructor() {
+			x.noteChange(old, nil, releases)
+		}
+		if !x.occupied(old, v) {
+			o.hints |= unsure
+		}
+		// A method may have lent this very value, for the function to take.
+		for _, p := range x.s.heap {
+			if p.site.kind == borrowedSite && p.owner == o.owner && p.count == 0 && types.Identical(p.site.Type, o.site.Type) && !p.site.untilStep {
+				p.flags, o.hints = p.flags|untracked, o.hints|unsure
+			}
+		}
 	}
 	o.count++
 	o.flags, o.field, o.endedAt = o.flags&^(pending|freed)|displaced, k.field, &k.Event
 }
 
+// occupied reports whether there is reason to think that old, which v is to
+// replace in a field, is a reference and not nil.
+func (x *explorer) occupied(old, v value) bool {
+	o := x.s.object(old)
+	if isAggregate(innermost(o.site.Type)) && !x.kinds.bundle(o.site.Type) {
+		return false // a struct value may well own nothing
+	}
+	if o.nilness == nonzero {
+		return true
+	}
+	var root *object
+	x.s.lineage(old, func(_ value, p *object) bool {
+		root = p
+		return true
+	})
+	if root.site.kind != operandSite || x.fn == nil || x.initializer() {
+		return false
+	}
+	// The callers of a private helper may have emptied the field, unless it is a
+	// setter, or is what empties it.
+	n := x.s.object(v)
+	return x.fn.Exported() || !x.referenced[x.fn] || x.s.nilness(v) == zero || n != nil && n.site.kind == operandSite
+}
+
 // borrowElement prepares to put v in a local container. If v stands for the
 // elements of another, there is no telling which of the two is to release them.
 func (x *explorer) borrowElement(v value) {
-	if o := x.s.object(v); o != nil && o.held() <= 0 && o.deferred == 0 && o.site.kind == elementSite && x.s.holds(o.owner) {
+	switch o := x.s.object(v); {
+	case o == nil:
+	case o.site.kind == fieldSite && o.count == 0 && x.s.holds(o.owner):
+		// What cannot be retained can only have its contents moved.
+		if c := x.kinds.of(x.s.object(o.owner).site.Type); c != nil && len(c.Retain) == 0 && x.moveOut(v) {
+			o.flags |= untracked
+		}
+	case o.site.kind != elementSite:
+	case o.count > 0 || !x.s.holds(o.owner):
+		o.flags |= taken
+	case o.deferred == 0:
 		x.untrack(v)
 		x.sweep(o, Event{Statement, o.site.Node})
 	}
@@ -276,7 +327,6 @@ func (x *explorer) disturb(v value, match func(*place) bool) {
 	o.hints |= changed
 	o.dropParts(func(p part) bool {
 		if c := x.s.object(p.value); match(p.place) && (o.is(local) || c.is(pending)) {
-			c.flags |= pending // so that this is not taken for evidence
 			x.s.contents(p.value, func(_ value, c *object) bool {
 				c.site.disposed = true
 				c.flags |= untracked
@@ -286,8 +336,19 @@ func (x *explorer) disturb(v value, match func(*place) bool) {
 		return match(p.place)
 	})
 	x.s.facts = slices.DeleteFunc(x.s.facts, func(f binding) bool {
-		return f.place.field != nil && x.kinds.carries(f.place.field.Type()) && match(x.ofVar(f.place.field))
+		return f.place.field != nil && x.kinds.carries(f.place.field.Type()) && match(x.ofVar(f.place.field)) && x.leadsTo(f.place, v)
 	})
+}
+
+// leadsTo reports whether p mentions a variable from which v was read.
+func (x *explorer) leadsTo(p *place, v value) (yes bool) {
+	x.s.lineage(v, func(u value, _ *object) bool {
+		yes = slices.ContainsFunc(p.vars, func(variable *types.Var) bool {
+			return lookup(x.s.vars, x.ofVar(variable)) == u || u == outside && x.outer(variable)
+		})
+		return !yes
+	})
+	return yes
 }
 
 // assignStmt executes lhs = rhs, or a declaration, whose statement is at.

@@ -1,0 +1,72 @@
+// Package arcvet defines an Analyzer that finds faults in code that counts
+// references by hand.
+//
+// # Analyzer arcvet
+//
+// arcvet: find leaks and misuse of counted references
+//
+// The analyzer follows each reference along every path of a function. It knows
+// the types of package arc, Apache Arrow and gRPC's package mem, and those of
+// any library that a file arc.toml describes. For example, here the first return
+// loses the array:
+//
+//	a := b.NewArray()
+//	if a.Len() != want {
+//		return errLength
+//	}
+//	a.Release()
+//
+// It reports:
+//
+//   - a reference that is never released, be it in a variable, a temporary, a
+//     slice, or a field that is overwritten or that a destructor misses;
+//   - one that is released twice, or released or stored while only borrowed;
+//   - a value or view that is used after its owner is released or has advanced;
+//   - a release that is deferred in a loop over a stream;
+//   - a store to a counted field that goroutines share with no lock;
+//   - a strong cycle between a parent and a child;
+//   - a generated twin that does not match its ARC source;
+//   - a function that it skipped, because it has too many paths.
+//
+// What a function does with references is inferred from its body. A line in its
+// doc comment overrides that:
+//
+//	//arc:consumes name   it takes over the reference in this parameter
+//	//arc:borrowed        its results are lent, and the caller does not release them
+//
+// The comment "//arc:ignore reason" silences the reports on its line or, standing
+// alone, on the next. In a doc comment it covers the whole function.
+package arcvet
+
+import (
+	_ "embed"
+	"strings"
+
+	"golang.org/x/tools/go/analysis"
+
+	"github.com/arc-for-go/arc/internal/checker"
+)
+
+// Analyzer finds faults in code that counts references by hand. Its one flag,
+// config, names a file to use in place of each package's nearest arc.toml.
+var Analyzer = &analysis.Analyzer{
+	Name:     "arcvet",
+	Doc:      help(),
+	URL:      "https://pkg.go.dev/github.com/arc-for-go/arc/arcvet",
+	Requires: []*analysis.Analyzer{checker.Summaries},
+	Run:      checker.Run,
+}
+
+func init() {
+	Analyzer.Flags.StringVar(&checker.ConfigFile, "config", "", "read this `file` in place of the nearest arc.toml")
+}
+
+//go:embed arcvet.go
+var source string
+
+// help returns the part of the package's doc comment that follows the analyzer's name.
+func help() string {
+	_, doc, _ := strings.Cut(strings.ReplaceAll(source, "\r", ""), "// arcvet: ")
+	doc, _, _ = strings.Cut(doc, "\npackage ")
+	return strings.NewReplacer("\n// ", "\n", "\n//", "\n").Replace(doc)
+}
