@@ -4,7 +4,9 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"unsafe"
 
+	"github.com/arc-for-go/arc"
 	"github.com/arc-for-go/arc/internal/object"
 )
 
@@ -137,3 +139,16 @@ func Keep(children ...*Scope) *Keeper {
 
 // Alive keeps k reachable up to the call.
 func (k *Keeper) Alive() { runtime.KeepAlive(k) }
+
+// Pinned keeps an [arc.Box] reachable, so that the collector does not close it
+// while a handle is being read out of it.
+type Pinned struct{ box unsafe.Pointer }
+
+// Pin makes p keep box reachable, in place of any other, and returns box.
+func Pin[T any](p *Pinned, box *arc.Box[T]) *arc.Box[T] {
+	p.box = unsafe.Pointer(box)
+	return box
+}
+
+// Alive keeps the box reachable up to the call.
+func (p *Pinned) Alive() { runtime.KeepAlive(p.box) }

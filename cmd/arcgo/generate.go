@@ -1,0 +1,116 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/arc-for-go/arc/internal/generate"
+	"github.com/arc-for-go/arc/internal/twin"
+)
+
+const generateHelp = `usage: arcgo generate [flags] [packages]
+
+Generate writes x.arc.go, with the counting in it, for each file x.go whose build
+constraint requires the tag arc. It covers the named packages, for every platform
+and with their tests, and the packages of the main module that they import. It
+removes twins whose source is gone. If any file is refused, nothing is written.
+
+`
+
+func generateMain(args []string) int {
+	var cfg generate.Config
+	cfg.Everywhere, cfg.Tests = true, true
+	flags := newFlagSet("generate", generateHelp)
+	compilerFlags(flags, &cfg)
+	flags.BoolVar(&cfg.Check, "check", false, "change nothing; fail if a twin is missing, stale or orphaned")
+	verbose := flags.Bool("v", false, "print the files that are written and removed")
+	dir := flags.String("C", "", "change to `dir` first")
+	var tags *string
+	flags.Func("tags", "comma-separated build `tags`, as for go build", func(s string) error { tags = &s; return nil })
+	for _, name := range []string{"mod", "modfile"} {
+		flags.Func(name, "as for go build", func(s string) error { cfg.Flags = append(cfg.Flags, "-"+name+"="+s); return nil })
+	}
+	if err := flags.Parse(args); err != nil {
+		return flagStatus(err)
+	}
+	cfg.Patterns = flags.Args()
+	result, err := runGenerate(cfg, *dir, tags)
+	if *verbose {
+		for _, path := range result.Written {
+			fmt.Println("wrote", shorten(path))
+		}
+		for _, path := range result.Removed {
+			fmt.Println("removed", shorten(path))
+		}
+	}
+	return report(err)
+}
+
+// compilerFlags adds the flags that every command which generates has.
+func compilerFlags(flags *flag.FlagSet, cfg *generate.Config) {
+	flags.BoolVar(&cfg.NoOptimize, "N", false, "do not optimise the counting")
+	flags.BoolVar(&cfg.Explain, "m", false, "explain each retain that remains, and each late release")
+	flags.BoolVar(&allErrors, "e", false, "print all errors, not only the first ten")
+}
+
+// runGenerate generates in dir, with the value of the -tags flag if there was one.
+func runGenerate(cfg generate.Config, dir string, tags *string) (generate.Result, error) {
+	var err error
+	if cfg.Dir = dir; len(cfg.Patterns) == 0 {
+		cfg.Patterns = []string{"."}
+	}
+	if cfg.Tags, err = buildTags(tags); err != nil {
+		return generate.Result{}, err
+	}
+	cfg.Patterns = slices.Clone(cfg.Patterns)
+	for i, pattern := range cfg.Patterns {
+		if source, ok := twin.SourceName(pattern); ok && isSourceFile(dir, source) {
+			cfg.Patterns[i] = source
+		}
+	}
+	result, err := generate.Run(cfg)
+	if cfg.Explain {
+		printList(result.Notes)
+	}
+	return result, err
+}
+
+// buildTags returns the tags of the flag, or else those of GOFLAGS.
+func buildTags(flagValue *string) ([]string, error) {
+	var value string
+	if flagValue != nil {
+		value = *flagValue
+	} else {
+		goflags, err := exec.Command("go", "env", "GOFLAGS").Output()
+		if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+			return nil, errors.New(strings.TrimSpace(string(exit.Stderr)))
+		} else if err != nil {
+			return nil, fmt.Errorf("the go command is needed: %w", err)
+		}
+		for field := range strings.FieldsSeq(string(goflags)) {
+			if v, ok := strings.CutPrefix(strings.TrimLeft(field, "-"), "tags="); ok {
+				value = v
+			}
+		}
+	}
+	tags := strings.FieldsFunc(value, func(r rune) bool { return r == ',' || r == ' ' })
+	if slices.Contains(tags, twin.Tag) {
+		return nil, errors.New("the tag arc selects source that has no counting in it, and is only for editors: remove it from -tags or GOFLAGS")
+	}
+	return tags, nil
+}
+
+// isSourceFile reports whether name, relative to dir, is a file of ARC source.
+func isSourceFile(dir, name string) bool {
+	if !filepath.IsAbs(name) {
+		name = filepath.Join(dir, name)
+	}
+	src, err := os.ReadFile(name)
+	return err == nil && strings.HasSuffix(name, ".go") && twin.IsSource(twin.Constraint(src))
+}

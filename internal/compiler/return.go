@@ -1,0 +1,117 @@
+package compiler
+
+import (
+	"go/ast"
+	"slices"
+)
+
+// returnValues lowers a return statement, which is nil for the value of a
+// package variable. If the last line only returns them, it returns the values.
+func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *code {
+	if !b.ownsResults() {
+		// The deferred drops do the rest, in the right order.
+		var values []*value
+		for _, e := range results {
+			values = append(values, b.operand(e))
+		}
+		return b.returnNow(values, s)
+	}
+
+	assigns := b.assignsResults()
+	if !assigns {
+		b.planReturnMoves(results)
+	}
+	var values []*value
+	for _, e := range results {
+		values = append(values, b.expr(e))
+	}
+	b.adopting = nil
+	if assigns {
+		b.assignResults(values)
+		b.leave()
+		return nil
+	}
+
+	b.own("it is returned", values...)
+	if b.guarded || len(b.temps) == 0 && len(b.liveAtExit()) == 0 && b.pool == "" {
+		if !b.guarded {
+			// If another return needs the flag, this one must set it.
+			flag := later(func() *code {
+				if b.returned == "" {
+					return nil
+				}
+				return fill("$ = $\n", lit(b.returned), b.boolean(true))
+			})
+			defer func() { b.lines[len(b.lines)-1] = at(b.pos, cat(flag, b.lines[len(b.lines)-1])) }()
+		}
+		return b.returnNow(values, s)
+	}
+	if len(values) > 0 {
+		var names []*code
+		for _, name := range b.resultNames {
+			names = append(names, lit(name))
+		}
+		b.finish(fill("$ = $", join(", ", names), join(", ", codesOf(values))))
+	}
+	b.leave()
+	return nil
+}
+
+func (b *builder) returnNow(values []*value, s *ast.ReturnStmt) *code {
+	c := join(", ", codesOf(values))
+	if s != nil {
+		b.finish(b.splice(s, editsOf(values)...))
+	} else {
+		b.finish(fill("return $", c))
+	}
+	return c
+}
+
+// liveAtExit returns the slots that a return must drop.
+func (b *builder) liveAtExit() []*slot {
+	if len(b.live) > maxInlineDrops+len(b.moved) {
+		return b.live
+	}
+	return slices.DeleteFunc(slices.Clone(b.live), func(s *slot) bool { return slices.Contains(b.moved, s) })
+}
+
+// assignResults stores values, if there are any, in results that may hold others.
+func (b *builder) assignResults(values []*value) {
+	var dests []dest
+	var kept []*value
+	for i, name := range b.resultNames {
+		obj := b.sig.Results().At(i)
+		if len(values) == len(b.resultNames) {
+			if v := b.variable(values[i].expr); v != nil && v.Obj == obj && !values[i].settled {
+				continue // it is there already
+			}
+			kept = append(kept, values[i])
+		}
+		dests = append(dests, dest{value: &value{code: lit(name), typ: obj.Type()}, typ: obj.Type(), owns: b.a.types.Counted(obj.Type())})
+	}
+	if len(values) == len(b.resultNames) {
+		values = kept
+	}
+	switch {
+	case len(values) == 0:
+	case len(dests) == 1 && dests[0].owns:
+		b.store(dests[0], values[0])
+	default:
+		b.storeAll(dests, values, nil)
+	}
+}
+
+// leave returns the results, which are set.
+func (b *builder) leave() {
+	if !b.guarded {
+		b.end()
+		b.lines = append(b.lines, b.drops(b.liveAtExit(), b.pos)...)
+		for r := range b.countedResults {
+			if b.pool != "" {
+				b.add(b.rt("Autorelease($, &$)", lit(b.pool), r))
+			}
+		}
+		b.add(fill("$ = $", lit(b.returnedFlag()), b.boolean(true)))
+	}
+	b.finish(lit("return"))
+}

@@ -1,0 +1,170 @@
+// Package generate keeps the twins of ARC source up to date.
+//
+// A run compiles every file first, and touches the disk only if all of them
+// compile. It replaces or removes only files that carry a twin's header.
+package generate
+
+import (
+	"errors"
+	"fmt"
+	"go/scanner"
+	"go/token"
+	"maps"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/packages"
+
+	"github.com/arc-for-go/arc/internal/compiler"
+	"github.com/arc-for-go/arc/internal/load"
+	"github.com/arc-for-go/arc/internal/twin"
+)
+
+// Config describes a run.
+type Config struct {
+	// Config says how the go command is run. Its tags do not include arc.
+	load.Config
+	// Patterns are as for the go command. The packages of the main modules that
+	// those import are generated too.
+	Patterns []string
+	// Everywhere adds the files that are built only on other platforms, or with
+	// other tags.
+	Everywhere bool
+	// Check changes nothing, and reports what would change as errors.
+	Check bool
+	// Explain asks for Result.Notes.
+	Explain bool
+	compiler.Options
+}
+
+// Result says what a run did.
+type Result struct {
+	Written, Removed []string
+	Notes            scanner.ErrorList
+}
+
+// A run is the state of Run.
+type run struct {
+	Config
+	cache  *cache
+	dirs   map[string]*directory
+	named  map[string]bool   // the directories that the patterns name; only their tests are generated
+	done   map[string]bool   // sources, by path
+	twins  map[string][]byte // by the source's path
+	errors scanner.ErrorList
+	result Result
+}
+
+// Run generates twins. An error in the user's code is a scanner.ErrorList.
+func Run(cfg Config) (Result, error) {
+	r := &run{
+		Config: cfg, cache: openCache(cfg), dirs: map[string]*directory{},
+		named: map[string]bool{}, done: map[string]bool{}, twins: map[string][]byte{},
+	}
+	graph, err := r.list(cfg.Config, cfg.Patterns)
+	if err != nil {
+		return r.result, err
+	}
+	if err := r.findDirectories(graph); err != nil {
+		return r.result, err
+	}
+	if err := r.compile(graph); err != nil {
+		return r.result, err
+	}
+	if cfg.Everywhere && len(r.errors) == 0 {
+		if err := r.compileElsewhere(); err != nil {
+			return r.result, err
+		}
+	}
+	if len(r.errors) == 0 {
+		err = r.apply()
+	}
+	if len(r.errors) > 0 {
+		r.errors.Sort()
+		return r.result, slices.CompactFunc(r.errors, func(a, b *scanner.Error) bool { return *a == *b })
+	}
+	return r.result, err
+}
+
+func (r *run) list(cfg load.Config, patterns []string) (*load.Graph, error) {
+	cfg.Tags = append(slices.Clone(cfg.Tags), twin.Tag)
+	return load.List(cfg, patterns...)
+}
+
+func (r *run) fail(path, format string, args ...any) {
+	r.errors.Add(token.Position{Filename: path}, fmt.Sprintf(format, args...))
+}
+
+// isOurs reports whether the run may write in the directory of m.
+func isOurs(g *load.Graph, m *packages.Package) bool {
+	if m.Module == nil {
+		return m.Dir != "" && !load.IsStandard(m) && slices.Contains(g.Roots, m)
+	}
+	return m.Module.Main || m.Module.Replace != nil && m.Module.Replace.Version == "" && slices.Contains(g.Roots, m)
+}
+
+// compile compiles the ARC source in g that is not done yet.
+func (r *run) compile(g *load.Graph) error {
+	// A file is compiled in its plain package if it has one, so that its twin does
+	// not depend on whether tests were loaded.
+	all := slices.Clone(g.All)
+	slices.SortStableFunc(all, func(a, b *packages.Package) int { return strings.Compare(a.ForTest, b.ForTest) })
+	work := map[*packages.Package][]string{}
+	var wanted []*packages.Package
+	for _, m := range all {
+		for _, path := range m.GoFiles {
+			src := r.sourceAt(path)
+			if src == nil || r.done[path] {
+				continue
+			}
+			r.done[path] = true
+			if r.cache.isCurrent(m, path, src.twin) && !r.Explain {
+				continue
+			}
+			if work[m] = append(work[m], path); len(work[m]) == 1 {
+				wanted = append(wanted, m)
+			}
+		}
+	}
+	if len(wanted) == 0 {
+		return nil
+	}
+
+	prog, err := g.Check(wanted)
+	if err != nil {
+		return err
+	}
+	// Errors in a package would only echo in those that import it.
+	for m := range packages.Postorder(wanted) {
+		if errs := prog.Errors(m); len(errs) > 0 {
+			r.errors = append(r.errors, errs...)
+			return nil
+		}
+	}
+	c := compiler.New(prog, r.Options)
+	for _, m := range wanted {
+		pkg := prog.Package(m)
+		for _, f := range pkg.Files {
+			if slices.Contains(work[m], f.Path) {
+				out := c.Compile(pkg, f)
+				r.errors, r.result.Notes = append(r.errors, out.Errors...), append(r.result.Notes, out.Notes...)
+				r.twins[f.Path] = out.Twin
+			}
+		}
+	}
+	return nil
+}
+
+// checkRoots reports a pattern that names no package.
+func (r *run) checkRoots(g *load.Graph) error {
+	var errs []error
+	for _, m := range g.Roots {
+		if d := r.dirs[m.Dir]; len(m.GoFiles) == 0 && len(m.Errors) > 0 && (d == nil || len(d.sources)+len(d.orphans) == 0) &&
+			len(m.IgnoredFiles) == 0 {
+			errs = append(errs, errors.New(m.Errors[0].Msg))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

@@ -1,0 +1,271 @@
+package escape
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/arc-for-go/arc/internal/ownership"
+)
+
+// An argument is one operand of a call.
+type argument struct {
+	ref
+	typ  types.Type // of the parameter
+	expr ast.Expr
+}
+
+// A pendingCall is an operand whose callee has not been looked at, because
+// nothing that matters has reached it yet.
+type pendingCall struct {
+	call    ownership.Call
+	scope   *scope
+	index   int
+	arg     argument
+	results []*cell
+}
+
+// keepers are the functions outside ARC source that are known to keep an
+// argument of type any, which is otherwise taken to be lent.
+var keepers = []string{
+	"container/heap.Push",
+	"container/list.List.InsertAfter", "container/list.List.InsertBefore",
+	"container/list.List.PushBack", "container/list.List.PushFront",
+	"context.WithValue",
+	"sync.Map.CompareAndSwap", "sync.Map.LoadOrStore", "sync.Map.Store", "sync.Map.Swap", "sync.Pool.Put",
+	"sync/atomic.Pointer.CompareAndSwap", "sync/atomic.Pointer.Store", "sync/atomic.Pointer.Swap",
+	"sync/atomic.Value.CompareAndSwap", "sync/atomic.Value.Store", "sync/atomic.Value.Swap",
+}
+
+// storing are the functions of package arc that put their arguments in an object.
+var storing = []string{"New", "TryNew", "NewBox", "Array.Append", "Array.Set", "Map.Put", "Chan.Send", "Chan.SendContext"}
+
+func (g *graph) call(e *ast.CallExpr) ref {
+	call, ok := ownership.ParseCall(g.info, e)
+	switch {
+	case !ok:
+		return g.conversion(e)
+	case call.Builtin != "":
+		return g.builtin(call)
+	case call.Sig == nil: // a call of C, or one with a type error
+		for _, arg := range e.Args {
+			g.sink(unknown, g.eval(arg).val, nil, arg.Pos(), "is passed to unknown code")
+		}
+		return ref{val: g.outside}
+	}
+	fun, args := g.operands(call)
+	return g.apply(call, fun, args)
+}
+
+// operands evaluates a call's function value, if it has one, and its operands.
+func (g *graph) operands(call ownership.Call) (fun *cell, args []argument) {
+	e := call.Expr
+	switch lit, _ := ast.Unparen(e.Fun).(*ast.FuncLit); {
+	case call.Method != nil:
+		recv, t := g.receiver(call.Method)
+		args = append(args, argument{recv, t, call.Method.X})
+	case lit != nil:
+		fun = g.cellOf(g.funcLit(lit))
+	case call.Func == nil:
+		fun = g.eval(e.Fun).val
+	}
+
+	add := func(r ref, from types.Type, own ast.Expr, i int) {
+		expr, to := e.Args[min(i, len(e.Args)-1)], call.ArgType(i)
+		r.val = g.convert(r.val, from, to, own, expr.Pos())
+		args = append(args, argument{r, to, expr})
+	}
+	for i, arg := range e.Args {
+		r := g.eval(arg)
+		if tuple, ok := g.info.TypeOf(arg).(*types.Tuple); ok {
+			for i := range tuple.Len() {
+				// Each result is a temporary already, and lasts for the call.
+				if t := tuple.At(i).Type(); g.types.Counted(t) {
+					args = append(args, argument{r.part(i), call.ArgType(i), arg})
+				} else {
+					add(r.part(i), t, nil, i)
+				}
+			}
+		} else {
+			add(r, g.info.TypeOf(arg), arg, i)
+		}
+	}
+
+	if last := call.Sig.Params().Len() - 1; call.Packs() && len(args) > call.FirstArg()+last {
+		packed := args[call.FirstArg()+last:]
+		n := g.newNode(plain, plainClass, e)
+		t := call.Sig.Params().At(last).Type()
+		if g.types.PointsToCounted(t) {
+			n.kind, n.class = temp, countedClass
+		}
+		for _, arg := range packed {
+			g.flow(n.contents, arg.val, anyClass)
+		}
+		args = append(args[:call.FirstArg()+last], argument{ref{val: g.pointerTo(n)}, t, packed[0].expr})
+	}
+	return fun, args
+}
+
+// apply models the running of a call whose operands are evaluated.
+func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
+	contract := g.env.Contract(call)
+	results := make([]*cell, call.Sig.Results().Len())
+	for i := range results {
+		if g.classOf(call.Sig.Results().At(i).Type()) != 0 {
+			results[i] = g.union(g.outside)
+		}
+	}
+
+	_, inPlace := ast.Unparen(call.Expr.Fun).(*ast.FuncLit)
+	g.each(fun, func(n *node) {
+		for i := 0; n.fn != nil && i < min(len(results), len(n.fn.results)); i++ {
+			g.flow(results[i], n.fn.results[i], anyClass)
+		}
+	})
+	for i, arg := range args {
+		switch {
+		case inPlace:
+			g.flow(g.result.Vars[call.Sig.Params().At(i)].node.contents, arg.val, anyClass)
+		case call.RunsOnce() && i == len(args)-1:
+			g.task(call.Expr, arg.val)
+		case ownership.InRuntime(call.Func):
+			if slices.Contains(storing, ownership.FuncName(call.Func)) {
+				g.sink(heap, g.stored(call, i, arg), nil, arg.expr.Pos(), "is stored in an object")
+			}
+		case call.Is(keepers...) && i > 0:
+			g.sink(heap, arg.val, arg.typ, arg.expr.Pos(), "is kept by "+ownership.FuncName(call.Func))
+		case call.Func == nil || call.Method != nil && types.IsInterface(args[0].typ):
+			g.sink(unknown, arg.val, arg.typ, arg.expr.Pos(), "is passed to a function value or interface method")
+		case arg.val != nil || g.types.Counted(arg.typ):
+			g.calls = append(g.calls, &pendingCall{call, g.scope, i, arg, results})
+		}
+	}
+
+	var r ref
+	for i, val := range results {
+		r.parts = append(r.parts, g.callResult(call, contract.Result(i), val, call.Sig.Results().At(i).Type(), args))
+	}
+	if len(r.parts) == 1 {
+		return r.parts[0]
+	}
+	return r
+}
+
+// stored returns what a storing function keeps of operand i.
+func (g *graph) stored(call ownership.Call, i int, arg argument) *cell {
+	switch {
+	case call.Sig.Variadic() && i > 0:
+		return g.load(arg.val, g.classOf(elemOf(arg.typ)))
+	case call.Func.Name() == "SendContext" && i == 1:
+		return nil
+	}
+	return arg.val
+}
+
+func (g *graph) callResult(call ownership.Call, result ownership.Result, val *cell, t types.Type, args []argument) ref {
+	from := g.outside
+	if result.From != ownership.NoOperand && result.From < len(args) {
+		// The operand is the reference, or else points to it.
+		if arg := args[result.From]; g.types.Counted(arg.typ) {
+			from = arg.at
+		} else {
+			from = arg.val
+		}
+	}
+	switch result.Mode {
+	case ownership.View:
+		if c := g.classOf(t) & (viewClass | stringClass); c != 0 {
+			return ref{val: g.viewsOf(from, c, elemOf(t))}
+		}
+	case ownership.Alias:
+		return ref{val: val, at: from}
+	}
+	return g.temporary(val, t, call.Expr)
+}
+
+// laterCall handles the call of a go or defer statement, and returns all that
+// it is given.
+func (g *graph) laterCall(e *ast.CallExpr) *cell {
+	call, _ := ownership.ParseCall(g.info, e)
+	if call.Builtin != "" || call.Sig == nil {
+		var given []*cell
+		for _, arg := range e.Args {
+			given = append(given, g.eval(arg).val)
+		}
+		if call.Builtin == "panic" || call.Builtin == "copy" {
+			g.sink(heap, g.load(given[len(given)-1], anyClass), nil, e.Pos(), "is passed to "+call.Builtin)
+		}
+		return g.union(given...)
+	}
+	fun, args := g.operands(call)
+	g.apply(call, fun, args)
+	given := []*cell{fun}
+	for _, arg := range args {
+		given = append(given, arg.val)
+	}
+	return g.union(given...)
+}
+
+// task records code that runs once, elsewhere, with the given values.
+func (g *graph) task(syntax ast.Node, given *cell) {
+	n := g.newNode(closure, funcClass, syntax)
+	n.holder = &Closure{Once: true}
+	g.flow(n.contents, given, anyClass)
+	g.closures = append(g.closures, n)
+	g.sink(unknown, g.cellOf(n), nil, syntax.Pos(), "runs on another goroutine")
+}
+
+func (g *graph) conversion(e *ast.CallExpr) ref {
+	from, to := g.info.TypeOf(e.Args[0]), g.info.TypeOf(e)
+	x := g.eval(e.Args[0])
+	_, toArray := ownership.Core(to).(*types.Array)
+	_, fromSlice := ownership.Core(from).(*types.Slice)
+	switch {
+	case ownership.IsInterface(to):
+		return ref{val: g.convert(x.val, from, to, e.Args[0], e.Pos())}
+	case toArray && fromSlice:
+		return g.through(x.val, to)
+	case g.classOf(to) == stringClass != (g.classOf(from) == stringClass):
+		return ref{} // to or from a string, which copies
+	case g.classOf(from) == 0 && g.classOf(to) != 0 && !g.info.Types[e.Args[0]].IsNil():
+		return ref{val: g.outside} // from a uintptr
+	}
+	return g.temporary(x.val, to, e)
+}
+
+func (g *graph) builtin(call ownership.Call) ref {
+	e := call.Expr
+	t := g.info.TypeOf(e)
+	switch call.Builtin {
+	case "make":
+		for _, arg := range e.Args[1:] {
+			g.eval(arg)
+		}
+		return ref{val: g.allocate(e, t)}
+	case "new":
+		return ref{val: g.allocate(e, t, g.eval(e.Args[0]).val)}
+	case "append":
+		_, args := g.operands(call)
+		grown := g.union(args[0].val, g.allocate(e, t, g.load(args[0].val, anyClass)))
+		if len(args) > 1 {
+			g.store(grown, g.load(args[1].val, g.classOf(elemOf(t))), elemOf(t), args[1].expr.Pos())
+		}
+		return ref{val: grown}
+	case "copy":
+		if _, args := g.operands(call); len(args) == 2 {
+			elem := elemOf(args[0].typ)
+			g.store(args[0].val, g.load(args[1].val, g.classOf(elem)), elem, e.Pos())
+		}
+	case "panic":
+		g.sink(heap, g.evalAs(e.Args[0], types.NewInterfaceType(nil, nil)), nil, e.Args[0].Pos(), "is passed to panic")
+	case "recover":
+		return ref{val: g.outside}
+	default:
+		var args []*cell
+		for _, arg := range e.Args {
+			args = append(args, g.eval(arg).val)
+		}
+		return ref{val: g.filter(g.classOf(t), args...)} // unsafe.Slice, min and the like
+	}
+	return ref{}
+}
