@@ -124,7 +124,10 @@ func TestArrayReleasesElementsAtOnceAndLastFirst(t *testing.T) {
 		}
 	}
 	fill("a", "b", "c", "d")
-	a.Set(0, freed(a.At(0)))
+	for _, p := range a.All() {
+		a.Set(0, p) // over itself, with no other reference
+		break
+	}
 	m.expect("")
 	a.Set(0, probeRef{})
 	a.Delete(1)

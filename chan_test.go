@@ -3,6 +3,7 @@ package arc_test
 import (
 	"context"
 	"errors"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -109,6 +110,29 @@ func TestWaitEndsWithTheContextOrClose(t *testing.T) {
 		panics(t, "send on a closed Chan", func() { m.give(c.Send, "refused") })
 		m.expect("refused")
 		synctest.Wait()
+	})
+}
+
+// With one P, the cancelled waiter cannot run before its partner finds it.
+func TestCancellationAfterTheHandOverIsNoError(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	synctest.Test(t, func(t *testing.T) {
+		leak.Check(t)
+		for range 20 {
+			c, received := arc.NewChan[int](1), 0
+			ctx, cancel := context.WithCancel(t.Context())
+			go func() {
+				if _, ok, err := c.RecvContext(ctx); ok && err == nil {
+					received++
+				}
+			}()
+			synctest.Wait()
+			cancel()
+			c.Send(1)
+			synctest.Wait()
+			equal(t, "elements received or still there", received+c.Len(), 1)
+			c.Release()
+		}
 	})
 }
 

@@ -145,6 +145,11 @@ func TestMapReleasesAtOnceAndNewestFirst(t *testing.T) {
 	}
 	a, b := put("a"), put("b")
 	put("c", func() { table.Delete(a) })
+	for k, v := range table.All() {
+		table.Put(k, v) // over itself, with no other reference
+		break
+	}
+	m.expect("")
 	table.Put(a, probeRef{})
 	m.expect("a-value")
 	table.Delete(b)

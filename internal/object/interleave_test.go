@@ -17,6 +17,11 @@ import (
 func releaser(h Handle) func() { return func() { Release(h) } }
 
 func TestInterleavedReleases(t *testing.T) {
+	// unharmed checks and releases the slot's next object, if there was one.
+	unharmed := func(w *world, next Handle) {
+		require(next == 0 || Count(next) == 1 && w.deallocs[next] == 0, "the slot's next object was harmed")
+		Release(next)
+	}
 	// surplus has one more thread release an object than there are references.
 	surplus := func(references int) func(*world) {
 		return func(w *world) {
@@ -50,6 +55,21 @@ func TestInterleavedReleases(t *testing.T) {
 		}},
 		{name: "two_of_one_reference", build: surplus(1)},
 		{name: "three_of_two_references", build: surplus(2)},
+		{name: "stale_retain_against_reuse", outcomes: []string{"in time", "refused"}, build: func(w *world) {
+			h, next := w.add(w.plain, 1), Handle(0)
+			w.run(func() { Release(h); next = w.reuse(h, w.counted) }, func() {
+				if w.outcome = "in time"; fails("freed", func() { Retain(h); Release(h) }) {
+					w.outcome = "refused"
+				}
+			})
+			w.finally = func() { unharmed(w, next) }
+		}},
+		{name: "stale_release_against_reuse", build: func(w *world) {
+			h, next := w.add(w.plain, 2), Handle(0)
+			release := func() { fails("over-release", releaser(h)) }
+			w.run(func() { release(); release(); next = w.reuse(h, w.counted) }, release)
+			w.finally = func() { unharmed(w, next) }
+		}},
 	})
 }
 
@@ -89,7 +109,7 @@ func TestInterleavedWeakLoads(t *testing.T) {
 		{name: "wrapped_generation", outcomes: either, build: func(w *world) {
 			h, impostor := w.add(w.plain, 1), Handle(0)
 			weak := MakeWeak(h)
-			w.run(func() { Release(h); impostor = w.reuse(h, w.plain) }, func() {
+			w.run(func() { Release(h); impostor = w.wrap(h, w.plain) }, func() {
 				w.outcome = "nil"
 				if got := LoadWeak(weak); got != 0 {
 					require(impostor == 0, "loaded the slot's next object")
@@ -103,7 +123,7 @@ func TestInterleavedWeakLoads(t *testing.T) {
 			h := w.add(w.plain, 1)
 			w.run(func() {
 				Release(h)
-				if next := w.reuse(h, w.counted); next != 0 {
+				if next := w.wrap(h, w.counted); next != 0 {
 					w.use(next)
 				}
 			}, loader(w, h))
@@ -243,7 +263,7 @@ func TestInterleavedAtomics(t *testing.T) {
 		{name: "wrapped_generation", outcomes: []string{"nil", "old"}, build: func(w *world) {
 			slot, _ := newSlot(w, w.plain)
 			old, impostor := *slot, Handle(0)
-			w.run(func() { Release(AtomicSwap(slot, 0)); impostor = w.reuse(old, w.plain) }, func() {
+			w.run(func() { Release(AtomicSwap(slot, 0)); impostor = w.wrap(old, w.plain) }, func() {
 				w.outcome = "nil"
 				if got := AtomicLoad(slot); got != 0 {
 					require(impostor == 0, "loaded an object that the slot never held")

@@ -76,17 +76,24 @@ func (w *world) use(h Handle) {
 	Release(h)
 }
 
-// reuse gives the slot of old, if it is free by now, to an object of the same
-// generation. The allocator's cache returns the slot that was freed last.
+// reuse gives the slot of old, if it is free by now, to a new object. The
+// allocator's cache returns the slot that was freed last.
 func (w *world) reuse(old Handle, create func() Handle) (h Handle) {
 	explore.Step(func() {
 		if old.Cell().Load().IsFree() {
-			rewind(old)
 			h = create()
 			require(h.Addr() == old.Addr(), "the slot was not reused")
 		}
 	})
 	return h
+}
+
+// wrap is like reuse, but the new object has the generation of the old.
+func (w *world) wrap(old Handle, create func() Handle) Handle {
+	return w.reuse(old, func() Handle {
+		rewind(old)
+		return create()
+	})
 }
 
 // check verifies that nothing is left of the run.

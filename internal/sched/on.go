@@ -6,7 +6,7 @@ package sched
 
 import "sync"
 
-// Hook, if set, is called at each yield point, and must not return until
+// Hook is called at each yield point, if it is set. It must not return until
 // ready reports true. A nil ready is always true.
 var Hook func(ready func() bool)
 

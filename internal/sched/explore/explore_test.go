@@ -62,7 +62,12 @@ func TestFailuresAreFound(t *testing.T) {
 		"schedule [0]: boom":              func() Case { return Case{Threads: []func(){func() { sched.Yield(); panic("boom") }}} },
 		"deadlock": func() Case {
 			both := func(first, second *sched.Mutex) func() {
-				return func() { first.Lock(); second.Lock(); second.Unlock(); first.Unlock() }
+				return func() {
+					first.Lock()
+					defer first.Unlock()
+					second.Lock()
+					defer second.Unlock()
+				}
 			}
 			var a, b sched.Mutex
 			return Case{[]func(){both(&a, &b), both(&b, &a)}, func() {}}
