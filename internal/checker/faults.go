@@ -61,7 +61,7 @@ func (c *checker) reportLeak(faults []paths.Fault) {
 	what := c.describe(f.Origin)
 	if f.Before.Node != nil {
 		what = "the reference added here to " + c.describeAt(f.Origin, pos)
-	} else if _, ok := f.Origin.Node.(*ast.Ident); ok {
+	} else if id, ok := f.Origin.Node.(*ast.Ident); ok && c.TypesInfo.Defs[id] != nil {
 		what += ", which this function takes over,"
 	}
 	d := c.report("leak", pos, "%s is not released %s", what, c.exit(f.At, pos))

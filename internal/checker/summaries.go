@@ -102,10 +102,8 @@ func summarize(pass *analysis.Pass) (any, error) {
 		Info:      pass.TypesInfo,
 		Callee: func(fn *types.Func) ownership.Summary {
 			var fact summaryFact
-			if sum, ok := libs.Summary(fn); fn.Pkg() == pass.Pkg || fn.Pkg() == nil {
+			if fn.Pkg() == pass.Pkg || !pass.ImportObjectFact(fn, &fact) {
 				return promised[fn]
-			} else if !pass.ImportObjectFact(fn, &fact) || ok && fact.Source != ownership.FromDirective {
-				return sum
 			}
 			return fact.Summary
 		},

@@ -14,8 +14,8 @@ type Env struct {
 	// Info describes the syntax. It needs Types, Defs, Uses, Implicits and Selections.
 	Info *types.Info
 	// Callee, if not nil, returns the summary of a function whose syntax the
-	// analysis was not given, or the zero Summary. The tables and the naming
-	// families are then tried.
+	// analysis was not given, or the zero Summary. It need not consult the tables
+	// or the naming families.
 	Callee func(*types.Func) ownership.Summary
 	// Owning, if not nil, reports whether a field of another package is known to
 	// own what is stored in it.
@@ -35,6 +35,7 @@ type analysis struct {
 	assigned map[*types.Var]bool
 	// referenced holds the functions that the package mentions.
 	referenced map[*types.Func]bool
+	tables     map[*types.Func]ownership.Summary
 	layouts    map[ast.Node]*layout
 	hidden     map[ast.Expr]*types.Var
 
@@ -52,6 +53,7 @@ func newAnalysis(env Env, pkg *types.Package) *analysis {
 		structs:    make(map[*types.Var]*ast.StructType),
 		assigned:   make(map[*types.Var]bool),
 		referenced: make(map[*types.Func]bool),
+		tables:     make(map[*types.Func]ownership.Summary),
 		layouts:    make(map[ast.Node]*layout),
 		hidden:     make(map[ast.Expr]*types.Var),
 		known:      newEvidence(),
@@ -70,6 +72,7 @@ func newAnalysis(env Env, pkg *types.Package) *analysis {
 func Summarize(env Env, fn *types.Func, decl *ast.FuncDecl) ownership.Summary {
 	a := newAnalysis(env, fn.Pkg())
 	if decl == nil {
+		a.Callee = nil // which may be what is asking
 		return a.undeclared(fn.Origin())
 	}
 	a.decls[fn.Origin()] = decl
@@ -81,17 +84,12 @@ func (a *analysis) callee(fn *types.Func) ownership.Summary {
 	fn = fn.Origin()
 	decl := a.decls[fn]
 	if decl == nil {
-		if a.Callee != nil {
-			if sum := a.Callee(fn); sum.Source != ownership.FromNothing {
-				return sum
-			}
-		}
 		return a.undeclared(fn)
 	}
 	if sum := promise(fn, decl); sum != nil {
 		return *sum
 	}
-	if sum, ok := a.Libraries.Summary(fn); ok {
+	if sum, ok := a.listed(fn); ok {
 		return sum
 	}
 	f := a.declared(fn, decl)
@@ -103,10 +101,27 @@ func (a *analysis) callee(fn *types.Func) ownership.Summary {
 
 // undeclared returns the summary of a function whose syntax is not at hand.
 func (a *analysis) undeclared(fn *types.Func) ownership.Summary {
-	if sum, ok := a.Libraries.Summary(fn); ok {
+	var given ownership.Summary
+	if a.Callee != nil {
+		given = a.Callee(fn)
+	}
+	if sum, ok := a.listed(fn); ok && given.Source != ownership.FromDirective {
 		return sum
 	}
+	if given.Source != ownership.FromNothing {
+		return given
+	}
 	return a.byName(fn, a.implemented(fn))
+}
+
+// listed is Libraries.Summary, remembered.
+func (a *analysis) listed(fn *types.Func) (ownership.Summary, bool) {
+	sum, ok := a.tables[fn]
+	if !ok {
+		sum, _ = a.Libraries.Summary(fn)
+		a.tables[fn] = sum
+	}
+	return sum, sum.Source != ownership.FromNothing
 }
 
 // promise returns the summary that the directives of a declaration give, or nil.
@@ -135,7 +150,11 @@ func (a *analysis) declared(fn *types.Func, decl *ast.FuncDecl) *finding {
 		}
 		a.findings[decl] = &finding{summary: neutral}
 	}
-	f := a.explore(&function{decl, decl.Body, fn.Signature(), fn, promise(fn, decl)}, a.layoutOf(decl))
+	promised := promise(fn, decl)
+	if sum, _ := a.listed(fn); promised == nil && slices.Contains(sum.Uses, ownership.Consumes) {
+		promised = &sum
+	}
+	f := a.explore(&function{decl, decl.Body, fn.Signature(), fn, promised}, a.layoutOf(decl))
 	a.findings[decl] = f
 	return f
 }
@@ -163,11 +182,14 @@ func (a *analysis) concerns(e ast.Expr) bool {
 		case *types.Var:
 			// What a function does with a parameter matters to callers that pass a reference.
 			if k := obj.Kind(); k == types.ParamVar || k == types.RecvVar {
-				return a.kinds.holds(obj.Type(), 2) || takesAnything(innermost(obj.Type()))
+				return a.kinds.holds(obj.Type(), 2) || a.takesAnything(innermost(obj.Type()))
 			}
 		case *types.Func:
 			return a.givesCloser(obj)
 		}
+	}
+	if tuple, ok := a.Info.TypeOf(e).(*types.Tuple); ok {
+		return slices.ContainsFunc(slices.Collect(tuple.Variables()), func(v *types.Var) bool { return a.kinds.counted(v.Type()) })
 	}
 	return a.kinds.counted(a.Info.TypeOf(e))
 }
@@ -176,17 +198,19 @@ func (a *analysis) givesCloser(fn *types.Func) bool {
 	if fn.Signature().Results().Len() == 0 {
 		return false
 	}
-	sum, _ := a.Libraries.Summary(fn)
+	sum, _ := a.listed(fn)
 	if a.Callee != nil && sum.Source == ownership.FromNothing && a.decls[fn] == nil {
 		sum = a.Callee(fn.Origin())
 	}
 	return slices.ContainsFunc(sum.Outcomes, func(o ownership.Outcome) bool { return o.Closer != "" })
 }
 
-// takesAnything reports whether t is the empty interface or a type parameter.
-func takesAnything(t types.Type) bool {
+// takesAnything reports whether t could well be given something counted: it is
+// the empty interface, a type parameter, or an interface of this package.
+func (a *analysis) takesAnything(t types.Type) bool {
 	iface, ok := t.Underlying().(*types.Interface)
-	return ok && (iface.Empty() || !ownership.IsInterface(t))
+	named, _ := types.Unalias(t).(*types.Named)
+	return ok && (iface.Empty() || named == nil || named.Obj().Pkg() == a.pkg)
 }
 
 // byName completes sum from the naming families, and from package arc's rule.

@@ -450,7 +450,7 @@ func (x *explorer) result(in *invocation, sum ownership.Summary, i int, succeede
 	site.closer = out.Closer
 	v := x.create(site, unknown)
 	for j, arg := range in.operands {
-		if x.s.object(arg) != nil && sum.Use(in.formal(j)) != ownership.Borrows {
+		if x.s.object(arg) != nil && sum.Use(in.formal(j)) != ownership.Borrows && !x.kinds.ofRuntime(t) {
 			x.s.object(v).hints |= backed
 		}
 	}

@@ -150,7 +150,12 @@ func (x *explorer) balanced(v value) bool {
 func (x *explorer) forgetBalanced() {
 	s := x.s
 	s.vars = slices.DeleteFunc(s.vars, func(b binding) bool {
-		return int(b.value-outside) >= s.pinned && s.object(b.value).deferred > 0 && x.balanced(b.value)
+		o := s.object(b.value)
+		if o.deferred == 0 && !x.layout.reassigned[b.place.variable] || !x.balanced(b.value) {
+			return false
+		}
+		o.flags |= untracked // what happens to it next will not be seen
+		return true
 	})
 	for _, o := range s.heap {
 		o.dropParts(func(p part) bool {

@@ -121,7 +121,7 @@ func (x *explorer) equal(a, b ast.Expr) bool {
 			p.flags, q.flags = p.flags|untracked, q.flags|untracked
 		}
 		if equal && p.owner == v { // an object does not count its link to itself
-			q.hints |= changed
+			q.hints |= drained
 		}
 	}
 	return equal

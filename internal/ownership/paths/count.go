@@ -13,8 +13,7 @@ func (x *explorer) retain(v value, at Event) {
 		case o.is(local) && element(o.site.Type) != nil:
 			return true
 		case o.is(local):
-			x.publish(v, at)
-			o.flags |= untracked
+			x.untrack(v) // it may pass the retain on to its parts
 		case o.nilness != zero && o.site.kind != viewSite:
 			o.retainedAt = &at
 			if o.count++; o.count > maxCount {
@@ -164,8 +163,8 @@ func (x *explorer) untrack(v value) {
 				x.noteChange(v, nil, releases)
 			}
 		}
-		if owner := x.s.object(o.owner); owner != nil && o.is(pending) {
-			owner.hints |= changed
+		if owner := x.s.object(o.owner); owner != nil && o.is(pending) && x.kinds.holds(o.site.Type, 1) {
+			owner.hints |= changed | drained
 		}
 		inside := o.is(local)
 		o.site.disposed = true
@@ -218,7 +217,9 @@ func (x *explorer) give(v value, k sink) {
 		o.site.disposed = true
 		o.hints |= shared
 		if o.is(offered) && o.field != k.field {
-			k.field = nil // either may be the one that owns it
+			x.evidence.pass(o.field) // either may be the one that owns it
+			x.evidence.pass(k.field)
+			k.field = nil
 		}
 		o.flags, o.field, o.givenAt = o.flags|offered, k.field, &k.Event
 		if field := x.fieldOf(v); field != nil && o.held() <= 0 {

@@ -27,7 +27,9 @@ type operandFate struct {
 }
 
 type resultFate struct {
-	absent bool
+	// absent is set if the result agrees with any outcome: it is nil or, if made
+	// is set, a new value with nothing counted in sight.
+	absent, made bool
 	ownership.Outcome
 	origin Origin
 }
@@ -166,7 +168,7 @@ func (x *explorer) checkStored(at Event) {
 func (x *explorer) handOver(v value, t types.Type, at Event) resultFate {
 	o := x.s.object(v)
 	if x.s.nilness(v) == zero || v == nonzero && x.kinds.counted(t) {
-		return resultFate{absent: true}
+		return resultFate{absent: true, made: v == nonzero}
 	}
 	if o == nil {
 		return resultFate{}
@@ -248,20 +250,29 @@ func (x *explorer) handOverLocal(v value, t types.Type, at Event) resultFate {
 	case !plain:
 		k.Kind, k.role = Store, mayOwn
 		r.Outcome = x.wrapper(o)
+		if x.kinds.of(t) == nil && isAggregate(t) {
+			x.untrackLoans(v, borrowedSite) // a plain struct can lend what it could own
+		}
 	case x.s.holds(v):
 		k.managed = true
-		x.s.contents(v, func(_ value, c *object) bool {
-			if c.held() <= 0 && c.site.kind != borrowedSite && !c.is(local) {
-				c.flags |= untracked // the mixture is the caller's business
-			}
-			return c.is(local)
-		})
+		x.untrackLoans(v, operandSite, fieldSite, elementSite, opaqueSite) // the mixture is the caller's business
 	default:
 		r.Outcome, r.absent = ownership.Outcome{}, o.hints&changed == 0 && len(o.parts) == 0
 		k.role = mayOwn
 	}
 	x.give(v, k)
 	return r
+}
+
+// untrackLoans stops tracking what the local container v has from sites of
+// some kinds, and does not own.
+func (x *explorer) untrackLoans(v value, kinds ...siteKind) {
+	x.s.contents(v, func(_ value, o *object) bool {
+		if o.held() <= 0 && slices.Contains(kinds, o.site.kind) {
+			o.flags |= untracked
+		}
+		return o.is(local)
+	})
 }
 
 // wrapper describes as a result a struct that the function made. One with no
@@ -273,13 +284,15 @@ func (x *explorer) wrapper(o *object) ownership.Outcome {
 		return out
 	}
 	var held []*object
-	inert := !x.kinds.holds(st, 2)
+	inert := false
 	for _, p := range o.parts {
 		switch c := x.s.object(p.value); {
 		case c.site.kind == inertSite:
 			inert = true
 		case c.site.kind == operandSite && x.kinds.counted(c.site.Type) && c.nilness != zero, x.s.holds(p.value):
 			held = append(held, c)
+		case c.is(untracked) && x.kinds.counted(c.site.Type):
+			return out
 		}
 	}
 	switch {

@@ -52,7 +52,7 @@ func (x *explorer) peek(e ast.Expr) value {
 		if _, ok := ownership.Core(x.Info.TypeOf(e.X)).(*types.Signature); ok {
 			return nonzero
 		}
-		base := x.eval(e.X)
+		base := x.indexed(e)
 		x.eval(e.Index)
 		return x.load(base, x.of(e.Index), elementSite, e)
 	case *ast.SliceExpr:
@@ -75,7 +75,11 @@ func (x *explorer) peek(e ast.Expr) value {
 		}
 		return x.load(base, x.compose("*"), fieldSite, e)
 	case *ast.TypeAssertExpr:
-		return x.peek(e.X)
+		v := x.peek(e.X)
+		if o := x.s.object(v); o != nil && o.nilness == unknown && !ownership.IsPointer(x.Info.TypeOf(e.Type)) {
+			o.nilness = nonzero
+		}
+		return v
 	case *ast.UnaryExpr:
 		return x.unary(e)
 	case *ast.BinaryExpr:
@@ -89,6 +93,15 @@ func (x *explorer) peek(e ast.Expr) value {
 		return lookup(x.s.facts, x.of(e))
 	}
 	return unknown
+}
+
+// indexed evaluates the operand of e. The path ends if that is a nil slice.
+func (x *explorer) indexed(e *ast.IndexExpr) value {
+	v := x.eval(e.X)
+	if _, ok := ownership.Core(x.Info.TypeOf(e.X)).(*types.Slice); ok && x.s.nilness(v) == zero {
+		x.s.ended = true
+	}
+	return v
 }
 
 // ofObjects reports whether cond asks about anything that is counted.
@@ -216,8 +229,7 @@ func (x *explorer) literal(e *ast.CompositeLit) value {
 		} else {
 			key = x.compose(strconv.Itoa(i))
 		}
-		v := x.eval(elt)
-		x.borrowElement(v)
+		v := x.enclose(x.eval(elt))
 		switch o := x.s.object(v); {
 		case o == nil:
 			if v != zero && x.kinds.holds(x.Info.TypeOf(elt), 1) {
@@ -325,7 +337,7 @@ func (x *explorer) append(e *ast.CallExpr, args []value) value {
 		if e.Ellipsis.IsValid() {
 			x.pour(v, arg)
 		} else {
-			x.borrowElement(arg)
+			arg = x.enclose(arg)
 			x.s.object(v).setPart(nil, arg)
 			x.nonNil(v)
 		}

@@ -53,7 +53,11 @@ func (e *evidence) release(field *types.Var, guarded bool) {
 	u.released, u.guarded = true, guarded && (u.guarded || !u.released)
 }
 
-func (e *evidence) pass(field *types.Var) { e.of(field).passed = true }
+func (e *evidence) pass(field *types.Var) {
+	if field != nil {
+		e.of(field).passed = true
+	}
+}
 
 func (e *evidence) fill(field *types.Var, at Event) {
 	if u := e.of(field); u.filled.Node == nil || at.Pos() < u.filled.Pos() {
@@ -153,7 +157,7 @@ func (a *analysis) missedFieldsOf(st *types.Struct, methods []*ast.FuncDecl) (fa
 		inner := structOf(field.Type())
 		switch {
 		case u == nil || u.filled.Node == nil || released[field.Name()]:
-		case !filled[field.Name()] && !slices.Contains(slices.Collect(st.Fields()), field):
+		case !filled[field.Name()] && !a.answersFor(st, field):
 			// Other types that embed the same struct may be the ones to fill it.
 		case destructor.Name == "Dealloc" && a.kinds.runtime.Counted(field.Type()):
 			// The runtime releases it.
@@ -163,6 +167,17 @@ func (a *analysis) missedFieldsOf(st *types.Struct, methods []*ast.FuncDecl) (fa
 		}
 	}
 	return faults
+}
+
+// answersFor reports whether field is st's own, or is in an embedded struct that
+// has a destructor for st's to call.
+func (a *analysis) answersFor(st *types.Struct, field *types.Var) bool {
+	for f := range st.Fields() {
+		if f == field || isEmbeddedStruct(f) && a.kinds.of(f.Type()) != nil && slices.Contains(flatFields(structOf(f.Type())), field) {
+			return true
+		}
+	}
+	return false
 }
 
 // flatFields returns the fields of st and of the structs that it embeds.

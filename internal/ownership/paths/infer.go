@@ -3,6 +3,7 @@ package paths
 import (
 	"go/ast"
 	"go/types"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,7 +16,7 @@ type function struct {
 	body *ast.BlockStmt
 	sig  *types.Signature
 	fn   *types.Func // nil for a literal
-	// promise is the summary that the function's directives give, if it has any.
+	// promise is the summary that the function must live up to, if it has one.
 	promise *ownership.Summary
 }
 
@@ -198,7 +199,7 @@ func (x *explorer) inferOutcome(i int, uses []ownership.Use) ownership.Outcome {
 		return ownership.Outcome{}
 	case !out.Known && !doubt:
 		out = ownership.Is(ownership.Owned, ownership.NoOperand)
-		out.Inert = true
+		out.Inert = !slices.ContainsFunc(x.exits, func(e exit) bool { return e.results[i].made })
 	}
 	if out.Presumed = doubt && out.Known; doubt && out.Wraps {
 		out.Wraps, out.From = false, ownership.NoOperand
@@ -224,14 +225,10 @@ func (x *explorer) promisesOwned(mixed bool) bool {
 
 // retainer reports whether the function's name says that it is there to retain.
 func (x *explorer) retainer() bool {
-	if x.fn == nil {
-		return false
-	}
-	name := strings.ToLower(x.fn.Name())
-	return x.Libraries.IsRetainName(x.fn.Name()) || slices.ContainsFunc([]string{"retain", "acquire", "incref", "addref", "ownership"}, func(word string) bool {
-		return strings.Contains(name, word)
-	})
+	return x.fn != nil && (x.Libraries.IsRetainName(x.fn.Name()) || retainerName.MatchString(x.fn.Name()))
 }
+
+var retainerName = regexp.MustCompile(`(^(retain|acquire|ref|incRef|addRef)|Retain|Acquire|IncRef|AddRef|TakeOwnership)([^a-z]|$)`)
 
 // destructor reports whether the function is a method that ends its receiver.
 func (x *explorer) destructor() bool { return x.fn != nil && x.isDestructor(x.fn) }

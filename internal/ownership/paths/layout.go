@@ -17,18 +17,21 @@ type layout struct {
 	lastUse map[*types.Var]token.Pos
 	// addressed holds the variables that can change through a pointer.
 	addressed map[*types.Var]bool
-	captures  map[*ast.FuncLit][]*types.Var
-	literals  []*ast.FuncLit
+	// reassigned holds those that a statement assigns, after their declaration.
+	reassigned map[*types.Var]bool
+	captures   map[*ast.FuncLit][]*types.Var
+	literals   []*ast.FuncLit
 	// relevant is set if anything in the declaration is counted.
 	relevant bool
 }
 
 func newLayout(a *analysis, decl ast.Node) *layout {
 	l := &layout{
-		names:     make(map[*types.Var]*ast.Ident),
-		lastUse:   make(map[*types.Var]token.Pos),
-		addressed: make(map[*types.Var]bool),
-		captures:  make(map[*ast.FuncLit][]*types.Var),
+		names:      make(map[*types.Var]*ast.Ident),
+		lastUse:    make(map[*types.Var]token.Pos),
+		addressed:  make(map[*types.Var]bool),
+		reassigned: make(map[*types.Var]bool),
+		captures:   make(map[*ast.FuncLit][]*types.Var),
 	}
 	info := a.Info
 	jumps := false
@@ -41,6 +44,13 @@ func newLayout(a *analysis, decl ast.Node) *layout {
 			l.literals = append(l.literals, n)
 		case *ast.BranchStmt:
 			jumps = jumps || n.Tok == token.GOTO
+		case *ast.AssignStmt:
+			for _, lhs := range n.Lhs {
+				id, _ := lhs.(*ast.Ident)
+				if v, ok := info.Uses[id].(*types.Var); ok {
+					l.reassigned[v] = true
+				}
+			}
 		case *ast.UnaryExpr:
 			id, _ := ast.Unparen(n.X).(*ast.Ident)
 			v, _ := info.Uses[id].(*types.Var)

@@ -10,9 +10,9 @@ import (
 
 // A sweep is something that a loop does to each element of a collection.
 type sweep struct {
-	collection ast.Expr
 	// at retains, gives up or, as a Use, untracks.
 	at    Event
+	site  *site
 	field *types.Var // that the elements are stored in
 }
 
@@ -32,7 +32,7 @@ func (x *explorer) iterate(t *target, in []*state, head func([]*state) (stay, le
 	})
 	return x.each(out, Event{BlockEnd, t.stmt}, func() {
 		for _, s := range t.sweeps {
-			x.applySweep(x.collection(s.collection), s)
+			x.applySweep(x.collection(s.site.collection), s)
 		}
 		x.endScope(t.stmt)
 	})
@@ -182,7 +182,7 @@ func (x *explorer) collection(e ast.Expr) value {
 // sweep passes what was done to the element o, now lost, on to its collection.
 // It reports whether that accounts for it.
 func (x *explorer) sweep(o *object, at Event) bool {
-	s := sweep{collection: o.site.collection, field: o.field}
+	s := sweep{site: o.site, field: o.field}
 	switch held := o.held(); {
 	case o.nilness == zero:
 		return true
@@ -195,13 +195,14 @@ func (x *explorer) sweep(o *object, at Event) bool {
 	case held > 0 && o.retainedAt != nil && !o.is(offered|displaced):
 		s.at = *o.retainedAt
 	default:
+		o.site.spared = o.site.spared || at.Kind != Return
 		return false
 	}
 	loop := x.loops(func(t *target) bool { return t.stmt == o.site.loop })
 	switch {
 	case loop != nil && at.Kind != Return:
 		if !slices.ContainsFunc(loop.sweeps, func(t sweep) bool {
-			return x.sameExpr(t.collection, s.collection) && (t.at.Kind == Retain) == (s.at.Kind == Retain) && (t.at.Kind == Use) == (s.at.Kind == Use)
+			return x.sameExpr(t.site.collection, s.site.collection) && (t.at.Kind == Retain) == (s.at.Kind == Retain) && (t.at.Kind == Use) == (s.at.Kind == Use)
 		}) {
 			loop.sweeps = append(loop.sweeps, s)
 		}
@@ -235,7 +236,10 @@ func (x *explorer) applySweep(v value, s sweep) {
 	case Store, Send:
 		x.give(v, sink{Event: s.at, role: owns, field: s.field})
 	default:
-		x.release(v, s.at)
+		// A loop that spares some elements may know that it owns none of these.
+		if !s.site.spared || !o.is(local) || x.s.holds(v) {
+			x.release(v, s.at)
+		}
 	}
 }
 

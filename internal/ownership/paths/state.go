@@ -44,7 +44,7 @@ type site struct {
 	untilStep  bool
 
 	// These gather what happens to the site's objects on any path.
-	disposed, lent bool
+	disposed, lent, spared bool
 }
 
 type siteKind uint8
@@ -106,7 +106,8 @@ const (
 	changed                    // a callee may have changed its parts
 	distinct                   // it was compared unequal to another object
 	copied                     // the struct was copied, and the object stands for the copy too
-	unsure                     // it was read from a changed object
+	drained                    // one of its fields went where it may be released
+	unsure                     // the field that it was read from may not own it
 )
 
 func (o *object) is(f flags) bool { return o.flags&f != 0 }

@@ -109,7 +109,7 @@ func (x *explorer) load(base value, key *place, kind siteKind, e ast.Expr) value
 	v := x.create(s, base)
 	o := x.s.object(v)
 	o.flags, o.nilness = o.flags|pending, known
-	if b == nil || b.hints&(changed|unsure) != 0 || b.count < 0 || b.site.kind == opaqueSite && base != outside {
+	if b == nil || b.hints&(drained|unsure) != 0 || b.count < 0 {
 		o.hints |= unsure
 	}
 	if b != nil && key != nil {
@@ -157,7 +157,7 @@ func (x *explorer) assign(lhs ast.Expr, v value, at ast.Node) {
 			x.store(base, x.ofVar(field), lhs, v, x.into(k, field))
 		}
 	case *ast.IndexExpr:
-		base, key := x.eval(e.X), x.eval(e.Index)
+		base, key := x.indexed(e), x.eval(e.Index)
 		if field := x.fieldOf(base); field != nil {
 			k.managed = x.managed(base)
 			k = x.into(k, field)
@@ -207,7 +207,7 @@ func (x *explorer) store(base value, key *place, lhs ast.Expr, v value, k sink) 
 	_, indexed := lhs.(*ast.IndexExpr)
 	switch {
 	case b != nil && b.is(local):
-		x.borrowElement(v)
+		v = x.enclose(v)
 		if v == unknown || v == nonzero {
 			if x.kinds.carries(x.Info.TypeOf(lhs)) {
 				v = x.create(x.site(opaqueSite, lhs, 0, x.Info.TypeOf(lhs)), unknown)
@@ -288,9 +288,9 @@ func (x *explorer) occupied(old, v value) bool {
 	var root *object
 	x.s.lineage(old, func(_ value, p *object) bool {
 		root = p
-		return true
+		return p.hints&changed == 0
 	})
-	if root.site.kind != operandSite || x.fn == nil || x.initializer() {
+	if root.hints&changed != 0 || root.site.kind != operandSite || x.fn == nil || x.initializer() {
 		return false
 	}
 	// The callers of a private helper may have emptied the field, unless it is a
@@ -299,9 +299,9 @@ func (x *explorer) occupied(old, v value) bool {
 	return x.fn.Exported() || !x.referenced[x.fn] || x.s.nilness(v) == zero || n != nil && n.site.kind == operandSite
 }
 
-// borrowElement prepares to put v in a local container. If v stands for the
-// elements of another, there is no telling which of the two is to release them.
-func (x *explorer) borrowElement(v value) {
+// enclose returns what to put in a local container for v. If v stands for the
+// elements of another, there may be no telling which of the two is to release them.
+func (x *explorer) enclose(v value) value {
 	switch o := x.s.object(v); {
 	case o == nil:
 	case o.site.kind == fieldSite && o.count == 0 && x.s.holds(o.owner):
@@ -310,12 +310,23 @@ func (x *explorer) borrowElement(v value) {
 			o.flags |= untracked
 		}
 	case o.site.kind != elementSite:
+	case o.count > 0 && x.enclosed(o.owner):
+		return unknown // the retain is for that other container
 	case o.count > 0 || !x.s.holds(o.owner):
 		o.flags |= taken
 	case o.deferred == 0:
 		x.untrack(v)
 		x.sweep(o, Event{Statement, o.site.Node})
 	}
+	return v
+}
+
+// enclosed reports whether the function has put v in a container.
+func (x *explorer) enclosed(v value) bool {
+	o := x.s.object(v)
+	return o != nil && !o.is(local) && (o.count < 0 || o.is(offered) || slices.ContainsFunc(x.s.heap, func(c *object) bool {
+		return c.is(local) && slices.ContainsFunc(c.parts, func(p part) bool { return p.value == v })
+	}))
 }
 
 // disturb forgets the parts of v that match, which something else may change.
