@@ -98,13 +98,11 @@ func (ix *index) count(f arc.Ref[file], start, end int) {
 	}
 	entry := w.Get()
 	if entry.postings.IsNil() || entry.postings.Get().file != f {
-		t3 := f
+		t3 := arcrt.Adopt(posting{file: f, next: entry.postings})
 //line index.go:78:1
-		t4 := arcrt.Adopt(posting{file: t3, next: entry.postings})
+		f.Retain()
 //line index.go:78:1
-		t3.Retain()
-//line index.go:78:1
-		entry.postings = t4
+		entry.postings = t3
 	}
 	entry.postings.Get().count++
 }
@@ -133,9 +131,11 @@ func (ix *index) lookup(text string) (total int, hits []hit) {
 	defer arcrt.Drop(&chain)
 //line index.go:98:1
 	defer arcrt.Drop(&w)
-	t1, _ := ix.byHash.Get(maphash.String(ix.seed, text))
+	t1 := maphash.String(ix.seed, text)
 //line index.go:99:1
-	chain = t1
+	t2, _ := ix.byHash.Get(t1)
+//line index.go:99:1
+	chain = t2
 	w = find(chain, []byte(text))
 	if w.IsNil() {
 		return 0, nil

@@ -188,7 +188,10 @@ func (b *builder) lend(c *call) {
 		case (mode == ownership.View || mode == ownership.Alias) && b.outlastsCall(c.Expr, mode):
 			b.borrow(v, "a pointer into it is in use")
 		default:
-			b.read(v)
+			// Go does not say whether a place is read before or after later calls.
+			if b.read(v); v.kind == place && !v.stable {
+				b.flushAfter(c.operands()[i+1:])
+			}
 		}
 	}
 	if i := ownership.PoolOperand(c.Sig); mode == ownership.Pooled && b.a.counted(c.Expr) {

@@ -233,8 +233,11 @@ func (b *builder) logical(e *ast.BinaryExpr) *value {
 func (b *builder) literal(e *ast.CompositeLit) *value {
 	mark := b.serial
 	t, addressed := escape.LiteralType(b.info, e)
+	site := b.a.escapes.Sites[e]
+	_, isMap := ownership.Core(t).(*types.Map)
 	var parts []*value
 	for i, elt := range e.Elts {
+		first := len(parts)
 		if kv, ok := elt.(*ast.KeyValueExpr); ok {
 			if key, _ := escape.ElementTypes(b.info, t, i, elt); key != nil {
 				parts = append(parts, b.expr(kv.Key))
@@ -245,13 +248,17 @@ func (b *builder) literal(e *ast.CompositeLit) *value {
 		if s, ok := ownership.Core(t).(*types.Struct); ok && elt == e.Elts[i] && s.Field(i).Name() == "_" {
 			b.read(part).kind = plain // the value of a blank field is thrown away
 		}
-		parts = append(parts, part)
+		if parts = append(parts, part); isMap && site != nil {
+			// Of keys that turn out equal, Go keeps one. So the entries are only
+			// borrowed, and what is in the map afterwards is retained.
+			for _, part := range parts[first:] {
+				b.borrow(part, "a Go map is to hold it")
+			}
+		}
 	}
 	v := b.build(e, parts...)
 	v.kind, v.parts = composite, parts
 
-	site := b.a.escapes.Sites[e]
-	_, isMap := ownership.Core(t).(*types.Map)
 	if site == nil {
 		// Hashing a key can panic, and then the literal is evaluated as a whole.
 		if isMap && e.Type != nil {
@@ -267,10 +274,6 @@ func (b *builder) literal(e *ast.CompositeLit) *value {
 		v.code.rewrite(func(c *code) *code { return fill("&$", c) })
 		return b.allocated(v, site, "Own", mark, parts...)
 	case isMap:
-		// Of keys that turn out equal, Go keeps one; so retain what is there afterwards.
-		for _, part := range parts {
-			b.read(part)
-		}
 		return b.allocated(v, site, "OwnMap", mark)
 	}
 	return b.allocated(v, site, "OwnSlice", mark, parts...)

@@ -102,7 +102,7 @@ func (fn *function) labeled(s *ast.LabeledStmt) lowered {
 	if len(inner.lines()) == 0 {
 		c = lit(";")
 	}
-	return lowered{before: []*code{fn.splice(s, replace(s.Stmt, c))}, declares: inner.declares, stops: inner.stops}
+	return lowered{before: []*code{fn.splice(s, replace(s.Stmt, c))}, bare: inner.bare, stops: inner.stops}
 }
 
 func (fn *function) enterTarget(s ast.Stmt, loop bool) *target {

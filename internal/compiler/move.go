@@ -144,7 +144,9 @@ func (b *builder) adoptInto(c *call) *value {
 			}
 		default:
 			b.noteValue(leaf, "the new object holds it")
-			b.hoist(leaf)
+			if _, isVariable := leaf.expr.(*ast.Ident); !isVariable {
+				b.hoist(leaf)
+			}
 			after = append(after, b.retain(leaf.code, leaf.typ))
 		}
 	}

@@ -19,8 +19,8 @@ type lowered struct {
 	label string
 	// scoped is set if before declares names of the user's that must end with it.
 	scoped bool
-	// declares is set if it declares names that must not.
-	declares bool
+	// bare is set if it must not be put in a block: it declares names, or is a fallthrough.
+	bare bool
 	// stops is set if control cannot reach its end.
 	stops bool
 }
@@ -40,7 +40,7 @@ func (l lowered) lines() []*code {
 func (fn *function) whole(l lowered) *code {
 	lines := l.lines()
 	// A goto may not jump over the declaration of a temporary.
-	if l.scoped || fn.hasGoto && !l.declares && len(lines) > 1 {
+	if l.scoped || fn.hasGoto && !l.bare && len(lines) > 1 {
 		return fill("{\n$}", terminated(lines))
 	}
 	return join("\n", lines)
@@ -135,16 +135,16 @@ func (fn *function) stmt(s ast.Stmt) lowered {
 	case *ast.RangeStmt:
 		return fn.rangeStmt(s)
 	case *ast.BranchStmt:
-		return lowered{before: fn.branch(s), stops: true}
+		return lowered{before: fn.branch(s), stops: true, bare: true}
 	case *ast.ReturnStmt:
 		b := fn.newBuilder(s)
 		b.returnValues(s.Results, s)
 		return lowered{before: b.lines, stops: true}
 	case *ast.DeclStmt:
 		if decl := s.Decl.(*ast.GenDecl); decl.Tok == token.VAR {
-			return lowered{before: fn.varDecl(decl), declares: true}
+			return lowered{before: fn.varDecl(decl), bare: true}
 		}
-		return lowered{before: []*code{fn.splice(s)}, declares: true}
+		return lowered{before: []*code{fn.splice(s)}, bare: true}
 	}
 	l, _ := fn.simple(s)
 	return l
@@ -173,7 +173,7 @@ func (fn *function) simple(s ast.Stmt) (l lowered, intact bool) {
 	case *ast.IncDecStmt:
 		b.update(s, s.X, nil)
 	case *ast.AssignStmt:
-		if l.declares = s.Tok == token.DEFINE; l.declares || s.Tok == token.ASSIGN {
+		if l.bare = s.Tok == token.DEFINE; l.bare || s.Tok == token.ASSIGN {
 			intact = b.assign(assignmentOf(s))
 		} else {
 			b.update(s, s.Lhs[0], s.Rhs[0])
@@ -216,7 +216,7 @@ func (fn *function) header(init ast.Stmt) *header {
 	h := &header{fn: fn, depth: len(fn.live), init: init}
 	if init != nil {
 		l, intact := fn.simple(init)
-		if h.scoped = l.declares; intact {
+		if h.scoped = l.bare; intact {
 			h.inPlace = l.before[0]
 		} else {
 			h.before = l.before

@@ -132,6 +132,7 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 			if slices.Contains(storing, ownership.FuncName(call.Func)) {
 				g.sink(heap, g.stored(call, i, arg), nil, arg.expr.Pos(), "is stored in an object")
 			}
+		case g.isRuntimeIterator(call.Expr.Fun):
 		case call.Is(keepers...) && i > 0:
 			g.sink(heap, arg.val, arg.typ, arg.expr.Pos(), "is kept by "+ownership.FuncName(call.Func))
 		case call.Func == nil || call.Method != nil && types.IsInterface(args[0].typ):
@@ -149,6 +150,16 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 		return r.parts[0]
 	}
 	return r
+}
+
+// isRuntimeIterator reports whether e is a container's iterator, which keeps nothing.
+func (g *graph) isRuntimeIterator(e ast.Expr) bool {
+	expr, ok := ast.Unparen(e).(*ast.CallExpr)
+	if !ok {
+		return false
+	}
+	call, _ := ownership.ParseCall(g.info, expr)
+	return ownership.InRuntime(call.Func) && call.Func.Name() == "All"
 }
 
 // stored returns what a storing function keeps of operand i.

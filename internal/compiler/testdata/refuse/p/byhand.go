@@ -1,0 +1,74 @@
+//go:build arc
+
+package p
+
+import (
+	"unsafe"
+
+	"github.com/arc-for-go/arc"
+)
+
+type embeds struct{ ref }
+
+func byHand(r ref, p *arc.Pool, e embeds) {
+	r.Retain()                  // ERROR `Retain called by hand.*assign the handle`
+	defer r.Release()           // ERROR `Release called by hand.*zero handle`
+	_ = r.RetainCount()         // ERROR `RetainCount called by hand`
+	arc.Autorelease(p, r)       // ERROR `Autorelease called by hand`
+	arc.AutoreleaseReturn(p, r) // ERROR `AutoreleaseReturn called by hand`
+	arc.ClaimReturn(p, r)       // ERROR `ClaimReturn called by hand`
+	arc.Store(&r, r)            // ERROR `Store called by hand.*plain assignment`
+	r.Get().Dealloc()           // ERROR `Dealloc called by hand`
+	_ = ref.Release             // ERROR `Release called by hand`
+	e.Release()                 // ERROR `Release called by hand`
+}
+
+func throughConstraint[H arc.Handle](h H) {
+	h.Release() // ERROR `Release called by hand`
+}
+
+func throughInterfaces(r ref, l *lender) {
+	var x interface{ Release() } = r // ERROR `Release could be called by hand`
+	x.Release()
+	var y interface{ Current() ref } = l // ERROR `Current methods disagree on ownership`
+	y.Current()
+}
+
+func asValues() {
+	_ = consume       // ERROR `consume takes over an argument, which a function value cannot say`
+	_ = arc.New[node] // ERROR `New takes over an argument`
+	_ = arc.As[ref]   // ERROR `As lends its result`
+}
+
+func throughUnsafe(r ref, word uintptr) {
+	_ = *(*uintptr)(unsafe.Pointer(&r)) // ERROR `converted through unsafe.Pointer.*arc.Bridge`
+	_ = *(*ref)(unsafe.Pointer(&word))  // ERROR `converted through unsafe.Pointer`
+	_ = unsafe.Pointer(&word)
+}
+
+//arc:borrowed // ERROR `//arc:borrowed on NewThing, but a name in the New family`
+func NewThing(r ref) ref { return r }
+
+//arc:borrowed // ERROR `the MutableCopy family`
+func mutableCopyOf(r ref) ref { return r }
+
+//arc:borrowed
+func Newton(r ref) ref { return r }
+
+//arc:borrowed
+func lendsLocal() ref {
+	r := mk()
+	return r.Get().next // ERROR `borrowed result may have no owner`
+}
+
+//arc:consumes missing // ERROR `names missing, which is not a parameter`
+func wrongName(r ref) {}
+
+//arc:consume r // ERROR `unknown directive //arc:consume`
+func misspelt(r ref) {
+	//arc:borrowed // ERROR `misplaced //arc:borrowed`
+}
+
+func deferredResult(f func() ref) {
+	defer f() // ERROR `deferred function has a counted result, and may call recover`
+}
