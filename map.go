@@ -41,8 +41,8 @@ type entry[K comparable, V any] struct {
 	// serial lets an iterator find its place after a rebuild. It counts in
 	// twos; the low bit marks a hole.
 	serial uint64
-	key    K
-	value  V
+	key    K `arc:"counted"`
+	value  V `arc:"counted"`
 }
 
 func (e *entry[K, V]) isHole() bool { return e.serial&1 != 0 }
@@ -81,7 +81,7 @@ func (t *table[K, V]) free() {
 
 // find returns the entry of k, or nil, and the hash of k.
 func (t *table[K, V]) find(k K) (*entry[K, V], uint64) {
-	refs := object.LayoutOf[K]().Refs
+	refs := handlesIn[K]()
 	hash := hashKey(k, refs)
 	if t.live == 0 {
 		return nil, hash
@@ -124,7 +124,7 @@ func (t *table[K, V]) rebuild() (err error) {
 	if next.index, err = object.MakeBuffer[uint64](2 * capacity); err != nil {
 		return err
 	}
-	refs := object.LayoutOf[K]().Refs
+	refs := handlesIn[K]()
 	for i := range t.used {
 		if e := &t.entries.Slice()[i]; !e.isHole() {
 			next.add(e, hashKey(e.key, refs))

@@ -44,6 +44,21 @@ func contentOf(h object.Handle) content {
 	return content{a: uint64(h)}
 }
 
+// handlesIn returns the offsets of the handles in a K.
+func handlesIn[K comparable]() []uintptr {
+	l := object.LayoutOf[K]()
+	if l.Foreign == nil {
+		return l.Refs
+	}
+	var refs []uintptr
+	for i, offset := range l.Refs {
+		if l.Foreign[i] == nil {
+			refs = append(refs, offset)
+		}
+	}
+	return refs
+}
+
 // hashKey hashes k, whose handles are at the offsets refs.
 func hashKey[K comparable](k K, refs []uintptr) uint64 {
 	var sum uint64

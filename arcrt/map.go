@@ -15,8 +15,8 @@ type GoMap[K comparable, V any] map[K]V
 func Map[M ~map[K]V, K comparable, V any](m M) GoMap[K, V] { return GoMap[K, V](m) }
 
 type pair[K, V any] struct {
-	key   K
-	value V
+	key   K `arc:"counted"`
+	value V `arc:"counted"`
 }
 
 func isPlain[T any]() bool { return len(object.LayoutOf[T]().Refs) == 0 }

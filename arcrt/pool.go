@@ -6,11 +6,14 @@ import (
 )
 
 // Autorelease is [arc.AutoreleaseReturn] for the result *p, of any type: pool
-// takes over its references. If pool has drained, it takes over none.
+// takes over its handles, though not the references of other libraries. If pool
+// has drained, it takes over none.
 func Autorelease[T any](pool *arc.Pool, p *T) {
 	v := valuesAt(p)
 	for i := range v.NumRefs() {
-		(*autorelease.Pool)(pool).Park(*v.Ref(i))
+		if v.Foreign(i) == nil {
+			(*autorelease.Pool)(pool).Park(*v.Ref(i))
+		}
 	}
 }
 
@@ -26,7 +29,7 @@ func AutoreleaseOnReturn[T any](pool *arc.Pool, p *T) {
 func Claim[T any](pool *arc.Pool, result T) T {
 	v := valuesAt(&result)
 	for i := v.NumRefs() - 1; i >= 0; i-- {
-		if h := *v.Ref(i); h.IsObject() {
+		if h := *v.Ref(i); v.Foreign(i) == nil && h.IsObject() {
 			(*autorelease.Pool)(pool).Claim(h)
 		}
 	}

@@ -85,7 +85,9 @@ next:
 			}
 			for f.left > 0 {
 				f.left--
-				if p := refs.Ref(f.left); *p != 0 {
+				if refs.Foreign(f.left) != nil {
+					refs.clear(f.left)
+				} else if p := refs.Ref(f.left); *p != 0 {
 					child := *p
 					*p = 0
 					if release(child, d); d.depth > depth {
