@@ -42,7 +42,7 @@ func parseGoArgs(verb string, args []string) (g goArgs, err error) {
 	for i := 0; i < len(args); i++ {
 		arg := args[i]
 		if !strings.HasPrefix(arg, "-") {
-			if n := len(g.packages); n > 0 && (g.packages[n-1] != i-1 || verb == "run" && !(isGoFile(arg) && isGoFile(args[i-1]))) {
+			if n := len(g.packages); n > 0 && (g.packages[n-1] != i-1 || verb == "run" && (!isGoFile(arg) || !isGoFile(args[i-1]))) {
 				break // the rest is for the program
 			}
 			g.packages = append(g.packages, i)

@@ -200,7 +200,7 @@ func (g *generator) expand(template string) (string, bool) {
 
 func (g *generator) variables(t typ, assignable bool) (names []string) {
 	for _, v := range g.vars {
-		if v.typ == t && !(assignable && v.fixed) {
+		if v.typ == t && (!assignable || !v.fixed) {
 			names = append(names, v.name)
 		}
 	}
