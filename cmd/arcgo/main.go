@@ -18,6 +18,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/arc-for-go/arc/internal/vetcmd"
 )
 
 // A command is a subcommand of arcgo.
@@ -32,9 +34,13 @@ var commands = []command{
 	{"run", "generate, then go run", goMain("run")},
 	{"build", "generate, then go build", goMain("build")},
 	{"test", "generate, then go test", goMain("test")},
+	{"vet", "find faults in code that counts by hand", vetcmd.Main},
 }
 
-func main() { os.Exit(run(os.Args[1:])) }
+func main() {
+	vetcmd.RunIfVetTool()
+	os.Exit(run(os.Args[1:]))
+}
 
 func run(args []string) int {
 	if len(args) == 0 {

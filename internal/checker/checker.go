@@ -80,7 +80,9 @@ func (c *checker) typeName(t types.Type) string {
 }
 
 // fileName returns the name of a file on disk, whatever its //line directives say.
-func fileName(pass *analysis.Pass, file *ast.File) string { return pass.Fset.File(file.FileStart).Name() }
+func fileName(pass *analysis.Pass, file *ast.File) string {
+	return pass.Fset.File(file.FileStart).Name()
+}
 
 func isTest(pass *analysis.Pass, file *ast.File) bool {
 	return strings.HasSuffix(fileName(pass, file), "_test.go")

@@ -27,7 +27,7 @@ var Summaries = &analysis.Analyzer{
 	Doc:        "infer what functions do with counted references",
 	Run:        summarize,
 	ResultType: reflect.TypeFor[*unit](),
-	FactTypes:  []analysis.Fact{new(summaryFact), new(owningFact)},
+	FactTypes:  []analysis.Fact{new(summaryFact), new(roleFact)},
 }
 
 // ConfigFile, if set, is the configuration for every package.
@@ -36,11 +36,11 @@ var ConfigFile string
 // A summaryFact is the summary of an exported function or method.
 type summaryFact struct{ ownership.Summary }
 
-// An owningFact says that an exported field owns what is stored in it.
-type owningFact struct{}
+// A roleFact says how an exported field owns what is stored in it.
+type roleFact struct{ Role paths.Role }
 
 func (*summaryFact) AFact() {}
-func (*owningFact) AFact()  {}
+func (*roleFact) AFact()    {}
 
 // A unit is what Summaries found in a package.
 type unit struct {
@@ -107,7 +107,11 @@ func summarize(pass *analysis.Pass) (any, error) {
 			}
 			return fact.Summary
 		},
-		Owning: func(field *types.Var) bool { return pass.ImportObjectFact(field, new(owningFact)) },
+		Role: func(field *types.Var) paths.Role {
+			var fact roleFact
+			pass.ImportObjectFact(field, &fact)
+			return fact.Role
+		},
 	}, pass.Pkg, u.byHand)
 	u.faults = found.Faults
 
@@ -118,9 +122,9 @@ func summarize(pass *analysis.Pass) (any, error) {
 			}
 		}
 	}
-	for _, field := range found.Owning {
+	for field, role := range found.Roles {
 		if field.Exported() {
-			pass.ExportObjectFact(field, new(owningFact))
+			pass.ExportObjectFact(field, &roleFact{role})
 		}
 	}
 	return u, nil

@@ -17,9 +17,8 @@ type Env struct {
 	// analysis was not given, or the zero Summary. It need not consult the tables
 	// or the naming families.
 	Callee func(*types.Func) ownership.Summary
-	// Owning, if not nil, reports whether a field of another package is known to
-	// own what is stored in it.
-	Owning func(*types.Var) bool
+	// Role, if not nil, returns the role of a field of another package.
+	Role func(*types.Var) Role
 }
 
 // An analysis is the work on one package, or on one function of it.
@@ -141,6 +140,10 @@ func (a *analysis) declared(fn *types.Func, decl *ast.FuncDecl) *finding {
 	}
 	if a.findings[decl] = nil; decl.Body == nil || !a.layoutOf(decl).relevant {
 		return nil
+	}
+	if f := a.before[decl]; f != nil && f.skipped {
+		a.findings[decl] = f
+		return f
 	}
 	// A recursive call sees the last round's summary, or else one that agrees with any.
 	if a.findings[decl] = a.before[decl]; a.before[decl] == nil {

@@ -28,17 +28,6 @@ func (x *explorer) call(e *ast.CallExpr) []value {
 	return x.invoke(x.prepare(c), false)
 }
 
-// runtimeStore executes the call arc.Store(&dst, v).
-func (x *explorer) runtimeStore(dst ast.Expr, call *ast.CallExpr) {
-	old, v := x.peek(dst), x.eval(call.Args[1])
-	x.retain(v, Event{Retain, call})
-	if field := x.fieldOf(old); field != nil {
-		x.evidence.release(field, false)
-	}
-	x.assign(dst, v, call)
-	x.release(old, Event{Release, call})
-}
-
 // prepare evaluates the operands of a call.
 func (x *explorer) prepare(c ownership.Call) *invocation {
 	in := &invocation{Call: c, depth: x.frame.depth}
@@ -56,67 +45,6 @@ func (x *explorer) prepare(c ownership.Call) *invocation {
 		}
 	}
 	return in
-}
-
-func named(ops []ownership.Operation, name string) *ownership.Operation {
-	if i := slices.IndexFunc(ops, func(op ownership.Operation) bool { return op.Func.Name() == name }); i >= 0 {
-		return &ops[i]
-	}
-	return nil
-}
-
-// operation returns Retain or Release, and the operation, if the call is one.
-func (x *explorer) operation(in *invocation) (EventKind, *ownership.Operation) {
-	if in.Func == nil {
-		return Use, nil
-	}
-	name := in.Func.Name()
-	for i, e := range in.exprs {
-		if e == nil {
-			break
-		}
-		t := x.Info.TypeOf(e)
-		if c := x.kinds.of(t); c != nil {
-			for kind, ops := range map[EventKind][]ownership.Operation{Retain: c.Retain, Release: c.Release} {
-				if op := named(ops, name); op != nil && op.Operand == i && (op.Func.Signature().Recv() == nil) == (in.Func.Signature().Recv() == nil) &&
-					(op.Func.Signature().Recv() != nil || op.Func.Pkg() == in.Func.Pkg()) {
-					return kind, op
-				}
-			}
-		}
-		if in.Method == nil {
-			continue
-		}
-		// The type may say too little, as after x.(interface{ Release() }).
-		op, o := &ownership.Operation{Func: in.Func}, x.s.object(in.operands[0])
-		vague := o != nil && (x.kinds.counted(o.site.Type) || o.count > 0 || x.assertedToCount(t)) && ownership.IsInterface(t) && x.kinds.of(t) == nil
-		switch {
-		case o != nil && o.site.closer == name, vague && x.Libraries.IsReleaseName(name) && (name != "Close" || o.count > 0 && x.closes(o)):
-			return Release, op
-		case vague && x.Libraries.IsRetainName(name):
-			return Retain, op
-		}
-		break
-	}
-	return Use, nil
-}
-
-func (x *explorer) assertedToCount(t types.Type) bool {
-	iface, ok := t.Underlying().(*types.Interface)
-	if !ok {
-		return false
-	}
-	for m := range iface.Methods() {
-		if x.Libraries.IsReleaseName(m.Name()) && m.Name() != "Close" {
-			return true
-		}
-	}
-	return x.onlyCounts(iface)
-}
-
-func (x *explorer) closes(o *object) bool {
-	c := x.kinds.of(o.site.Type)
-	return c != nil && named(c.Release, "Close") != nil
 }
 
 // invoke makes a call, and returns its results. If concurrent is set, the
@@ -176,43 +104,6 @@ func (x *explorer) printsTypes(in *invocation) bool {
 
 // safeOnDead lists the methods of a handle that do not need its object.
 var safeOnDead = []string{"IsNil", "IsTagged", "Any", "Format"}
-
-// operate makes a call that retains or releases.
-func (x *explorer) operate(in *invocation, kind EventKind, op *ownership.Operation, results []value) {
-	v, at := in.operands[op.Operand], Event{kind, in.Expr}
-	if kind == Release {
-		if x.releasesItself(in) {
-			x.applyChanges(in, x.summaryOf(in), 0, true)
-		} else {
-			x.release(v, at)
-		}
-		return
-	}
-	if op.Conditional {
-		if results[0] = truth(x.choose(2) == 0); results[0] == zero {
-			return
-		}
-	} else {
-		x.use(v, Event{Use, in.exprs[op.Operand]})
-	}
-	if x.s.object(v) == nil && v != zero || x.s.object(v) != nil && x.s.object(v).is(untracked) && len(results) > 0 && !op.Conditional {
-		// Whatever the operand is, the result is a reference to account for.
-		v = x.create(x.site(opaqueSite, in.Expr, 0, x.Info.TypeOf(in.exprs[op.Operand])), unknown)
-		if len(results) == 0 || op.Conditional {
-			return
-		}
-	}
-	x.retain(v, at)
-	if len(results) > 0 && !op.Conditional && x.kinds.counted(in.Sig.Results().At(0).Type()) {
-		results[0] = v
-	}
-}
-
-// releasesItself reports whether a destructor is calling that of a struct that
-// its receiver embeds.
-func (x *explorer) releasesItself(in *invocation) bool {
-	return x.destructor() && in.Method != nil && in.operands[0] == operand(0)
-}
 
 // special makes those calls that a summary cannot describe, and reports
 // whether this is one.
@@ -311,13 +202,16 @@ func (x *explorer) pass(in *invocation, sum ownership.Summary, i int, succeeded 
 	if o.is(local) && i < in.FirstArg() && o.hints&changed == 0 || x.initializer() && v == operand(0) {
 		x.evidence.initialize(in.Func)
 	}
+	if i < in.FirstArg() && !o.is(local) && in.Sig.Results().Len() == 1 && isError(lastResult(in.Sig)) {
+		o.hints |= changed // it may be a check that the fields are empty
+	}
 	x.applyChanges(in, sum, i, succeeded)
 	at := Event{Consume, in.Expr}
 	switch use := sum.Use(in.formal(i)); {
 	case o.site.kind == viewSite, use == ownership.Consumes && wrapperOf(sum, i) && in.Sig.Results().Len() == 1:
 	case use == ownership.Consumes, use == ownership.ConsumesOnSuccess && succeeded:
 		if ownership.InRuntime(in.Func) || o.is(local) && element(o.site.Type) == nil {
-			x.give(v, sink{Event: at, role: owns, managed: ownership.InRuntime(in.Func)})
+			x.give(v, sink{Event: at, role: Owns, managed: ownership.InRuntime(in.Func)})
 		} else {
 			x.release(v, at)
 		}
@@ -334,7 +228,7 @@ func (x *explorer) pass(in *invocation, sum ownership.Summary, i int, succeeded 
 // publishLocal shows the fields of a local struct what is put in them, before
 // the struct is lost from sight.
 func (x *explorer) publishLocal(v value, at Event) {
-	if o := x.s.object(v); o.is(local) && element(o.site.Type) == nil {
+	if o := x.s.object(v); o != nil && o.is(local) && element(o.site.Type) == nil {
 		x.publish(v, at)
 	}
 }
@@ -364,27 +258,7 @@ func (x *explorer) ofOperand(in *invocation, i int) *place {
 func (x *explorer) yields(in *invocation) bool {
 	v := x.variable(in.Expr.Fun)
 	return v != nil && v.Kind() == types.ParamVar && in.Sig.Results().Len() == 1 && isBasic(in.Sig.Results().At(0).Type(), types.IsBoolean) &&
-		!slices.ContainsFunc(in.exprs, func(e ast.Expr) bool { return x.kinds.ofRuntime(x.Info.TypeOf(e)) })
-}
-
-// applyChanges applies what a callee does to the fields of operand i.
-func (x *explorer) applyChanges(in *invocation, sum ownership.Summary, i int, succeeded bool) {
-	v := in.operands[i]
-	for _, c := range sum.Changes {
-		if c.Operand != in.formal(i) || x.s.object(v) == nil {
-			continue
-		}
-		x.noteChangeNamed(v, c.Field, changeKinds(c))
-		x.disturb(v, func(p *place) bool {
-			return c.Field == ownership.AnyField || p == nil && c.Releases || p != nil && (p.field == nil || p.field.Name() == c.Field)
-		})
-	}
-	// A struct that a callee has filled has to be released.
-	o := x.s.object(v)
-	if o != nil && o.is(local) && succeeded && x.kinds.of(o.site.Type) != nil && element(o.site.Type) == nil && !x.s.holds(v) &&
-		slices.ContainsFunc(sum.Changes, func(c ownership.Change) bool { return c.Operand == in.formal(i) && c.Fills }) {
-		o.setPart(nil, x.create(x.site(ownedSite, in.Expr, -1, o.site.Type), unknown))
-	}
+		!slices.ContainsFunc(in.exprs, func(e ast.Expr) bool { return x.kinds.ofRuntime(x.typeOf(e)) })
 }
 
 // advance ends the life of what reader has lent until its next step.
@@ -398,112 +272,4 @@ func (x *explorer) advance(reader value, at Event) {
 			r.dropParts(func(p part) bool { return p.value == outside+value(i) && p.place != nil && p.place.field == nil })
 		}
 	}
-}
-
-// result returns result i of a call.
-func (x *explorer) result(in *invocation, sum ownership.Summary, i int, succeeded bool) value {
-	t, out := in.Sig.Results().At(i).Type(), sum.Outcome(i)
-	counted := x.kinds.counted(t) || out.Closer != ""
-	from := unknown
-	if out.Known && !out.OfResult && out.From >= 0 && out.From < len(in.operands) {
-		from = in.operands[out.From]
-	}
-	switch {
-	case out.Known && out.Mode == ownership.Alias:
-		if succeeded {
-			return from
-		}
-		return unknown
-	case out.Known && out.Mode == ownership.View && !counted:
-		if x.s.object(from) == nil || !canView(t) {
-			return unknown
-		}
-		site := x.site(viewSite, in.Expr, i, t)
-		site.managed = in.Is(ownership.RuntimePath + ".Ref.Get")
-		return x.lend(in, site, from)
-	case in.Is(ownership.RuntimePath + ".Box.Get"):
-		site := x.site(viewSite, in.Expr, i, t)
-		site.managed = true
-		return x.lend(in, site, in.operands[0])
-	case !counted:
-		return lookup(x.s.facts, x.of(in.Expr))
-	case !succeeded && !out.EvenOnError:
-		return x.create(x.site(inertSite, in.Expr, i, t), unknown)
-	case !out.Known && !x.kinds.ofRuntime(t):
-		return x.create(x.site(opaqueSite, in.Expr, i, t), unknown)
-	case out.Inert, out.Wraps && !x.mayCount(in, out.From):
-		return x.create(x.site(inertSite, in.Expr, i, t), unknown)
-	case out.Wraps && sum.Use(out.From) == ownership.Consumes && in.Sig.Results().Len() == 1:
-		// There is one count between the two, and either can be released.
-		v := x.nonNil(x.create(x.site(localSite, in.Expr, i, t), unknown))
-		x.s.object(v).hints |= changed
-		x.s.object(v).setPart(nil, from)
-		return v
-	case out.Known && out.Mode != ownership.Owned:
-		site := x.site(borrowedSite, in.Expr, i, t)
-		site.untilStep = out.UntilStep
-		return x.lend(in, site, from)
-	case x.kinds.bundle(t) && structOf(t) != nil:
-		return x.ownedStruct(in.Expr, t, i)
-	}
-	site := x.site(ownedSite, in.Expr, i, t)
-	site.closer = out.Closer
-	v := x.create(site, unknown)
-	for j, arg := range in.operands {
-		if x.s.object(arg) != nil && sum.Use(in.formal(j)) != ownership.Borrows && !x.kinds.ofRuntime(t) {
-			x.s.object(v).hints |= backed
-		}
-	}
-	return v
-}
-
-// mayCount reports whether operand i of a call is known to be counted.
-func (x *explorer) mayCount(in *invocation, i int) bool {
-	if i >= len(in.exprs) || x.s.nilness(in.operands[i]) == zero {
-		return false
-	}
-	o := x.s.object(in.operands[i])
-	return (o == nil || o.site.kind != inertSite) && (in.exprs[i] == nil || x.kinds.counted(x.Info.TypeOf(in.exprs[i])))
-}
-
-// wrapperOf reports whether the first result of a function wraps operand i.
-func wrapperOf(sum ownership.Summary, i int) bool {
-	return sum.Outcome(0).Wraps && sum.Outcome(0).From == i
-}
-
-// lend returns the object that a call borrows from another. The same call on
-// the same receiver lends the same object.
-func (x *explorer) lend(in *invocation, s *site, from value) value {
-	var key *place
-	if in.Method != nil && from == in.operands[0] && x.s.object(from) != nil && (s.kind != viewSite || s.managed) && !x.summaryOf(in).Advances {
-		key = x.compose(in.Func.Name() + "()")
-		for _, arg := range in.Expr.Args {
-			key = x.compose("%s,%s", key, x.of(arg))
-		}
-		if v, ok := x.s.object(from).part(key); ok && s.Result == 0 {
-			return v
-		}
-	}
-	v := x.create(s, from)
-	if key != nil && s.Result == 0 {
-		x.s.object(v).flags |= pending
-		x.s.object(from).setPart(key, v)
-	}
-	return v
-}
-
-// ownedStruct returns a struct of type t, from a call, whose handles are owned.
-func (x *explorer) ownedStruct(call ast.Expr, t types.Type, index int) value {
-	v := x.create(x.site(localSite, call, index, t), unknown)
-	x.s.object(v).hints |= changed
-	for i, f := range slices.Collect(structOf(t).Fields()) {
-		const fieldsPerResult = 1 << 8
-		switch index := (index+1)*fieldsPerResult + i; {
-		case ownership.IsHandle(f.Type()):
-			x.s.object(v).setPart(x.ofVar(f), x.create(x.site(ownedSite, call, index, f.Type()), unknown))
-		case x.kinds.bundle(f.Type()) && structOf(f.Type()) != nil && !f.Embedded():
-			x.s.object(v).setPart(x.ofVar(f), x.ownedStruct(call, f.Type(), index))
-		}
-	}
-	return v
 }

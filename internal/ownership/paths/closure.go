@@ -82,7 +82,7 @@ func (x *explorer) escape(v value) {
 		}
 		obj := lookup(x.s.vars, x.ofVar(captured))
 		if _, ok := effects.of(captured); ok || x.closure(obj) != nil {
-			x.publishIfAny(obj, Event{Use, lit})
+			x.publishLocal(obj, Event{Use, lit})
 			x.untrack(obj)
 			x.disturb(obj, func(*place) bool { return true })
 			if effects.assigns(captured) {
@@ -92,12 +92,6 @@ func (x *explorer) escape(v value) {
 		} else if obj != unknown {
 			x.share(obj)
 		}
-	}
-}
-
-func (x *explorer) publishIfAny(v value, at Event) {
-	if v >= outside {
-		x.publishLocal(v, at)
 	}
 }
 
@@ -152,8 +146,7 @@ func storeTarget(c ownership.Call) (*ast.UnaryExpr, bool) {
 	return addr, ok
 }
 
-// worthDeferring reports whether a call could change what is owned. One that
-// may wait for goroutines is accounted for at once.
+// worthDeferring reports whether a call could change what is owned, or wait.
 func (x *explorer) worthDeferring(in *invocation) bool {
 	if x.closure(in.fun) != nil || in.Func != nil && in.Func.Name() == "Wait" {
 		return true

@@ -1,9 +1,6 @@
 package paths
 
 import (
-	"encoding/binary"
-	"go/ast"
-	"go/token"
 	"slices"
 )
 
@@ -166,119 +163,5 @@ func (x *explorer) forgetBalanced() {
 			}
 			return false
 		})
-	}
-}
-
-// fold keeps just one of the elements of a container that are alike and that
-// nothing else names, so that a loop which appends converges.
-func (x *explorer) fold() {
-	s := x.s
-	var named []value
-	for _, o := range s.heap {
-		if n := len(o.parts); n < 2 || o.parts[n-2].place != nil {
-			continue
-		}
-		if named == nil {
-			s.roots(func(v *value) { named = append(named, *v) })
-		}
-		seen := make(map[string]value)
-		o.parts = slices.DeleteFunc(slices.Clone(o.parts), func(p part) bool {
-			if p.place != nil {
-				return false
-			}
-			shape := string(s.appendShape(nil, p.value, named, 3))
-			first, again := seen[shape]
-			if !again {
-				seen[shape] = p.value
-				return false
-			}
-			// An object that is there twice may own one reference or two.
-			if first != p.value || s.object(first).held() > 0 {
-				s.contents(p.value, func(_ value, c *object) bool {
-					c.flags |= untracked
-					return c.is(local)
-				})
-			}
-			return true
-		})
-	}
-}
-
-func (s *state) appendShape(b []byte, v value, named []value, depth int) []byte {
-	o := s.object(v)
-	switch {
-	case o == nil || depth == 0:
-		return append(b, 0)
-	case int(v-outside) < s.pinned || slices.Contains(named, v):
-		return appendInts(b, 1, int(v))
-	case o.is(untracked):
-		return append(b, 2)
-	}
-	b = appendInts(b, 3, int(o.site.kind), int(o.count), int(o.deferred), int(o.flags))
-	b = s.appendShape(b, o.owner, named, depth-1)
-	for _, p := range o.parts {
-		b = s.appendShape(appendInts(b, p.place.order()), p.value, named, depth-1)
-	}
-	return b
-}
-
-func appendInts(b []byte, ints ...int) []byte {
-	for _, i := range ints {
-		b = binary.AppendVarint(b, int64(i))
-	}
-	return b
-}
-
-// key is equal for collected states that differ only in what join can merge.
-func (s *state) key() string {
-	b := make([]byte, 0, 16*len(s.heap))
-	b = appendInts(b, int(truth(s.branch)), len(s.heap), len(s.vars), len(s.defers))
-	for _, o := range s.heap {
-		if o.is(untracked) && o.site.kind != elementSite && o.site.kind != closureSite {
-			b = appendInts(b, -1-int(o.site.kind))
-		} else {
-			b = appendInts(b, o.site.id, int(o.count), int(o.deferred), int(o.flags))
-		}
-		b = appendInts(b, int(o.owner), len(o.parts))
-		for _, p := range o.parts {
-			b = appendInts(b, p.place.order(), int(p.value))
-		}
-	}
-	for _, v := range s.vars {
-		b = appendInts(b, v.place.id)
-	}
-	for _, d := range s.defers {
-		b = appendInts(b, int(d.Expr.Lparen))
-	}
-	s.roots(func(v *value) { b = appendInts(b, int(*v)) })
-	return string(b)
-}
-
-// endScope drops the variables that node declares, but for those that a
-// closure can still use.
-func (x *explorer) endScope(node ast.Node) {
-	x.dropVars(func(pos token.Pos) bool { return within(pos, node) })
-}
-
-func (x *explorer) dropVars(declaredAt func(token.Pos) bool) {
-	for _, b := range slices.Concat(x.s.vars, x.s.facts) {
-		for _, v := range b.place.vars {
-			if declaredAt(v.Pos()) && !x.deferCaptures(v) {
-				x.forget(x.ofVar(v))
-				x.s.vars = bind(x.s.vars, x.ofVar(v), unknown)
-			}
-		}
-	}
-	// The index of a part may be a variable that has neither a value nor a fact.
-	for _, o := range x.s.heap {
-		for _, p := range o.parts {
-			if p.place != nil && p.place.variable == nil || o != x.s.heap[0] && p.place != nil {
-				for _, v := range p.place.vars {
-					if declaredAt(v.Pos()) {
-						x.forget(x.ofVar(v))
-					}
-				}
-			}
-		}
 	}
 }

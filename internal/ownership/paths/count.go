@@ -1,7 +1,6 @@
 package paths
 
 import (
-	"go/ast"
 	"go/types"
 	"slices"
 )
@@ -36,7 +35,7 @@ func (x *explorer) release(v value, at Event) {
 		case o.is(local):
 			x.publish(u, at) // its destructor is checked on its own
 			o.flags |= untracked
-		case u == v || !(o.is(pending) && x.s.object(o.owner) != nil && x.s.object(o.owner).is(local)) && (!mixed || o.held() > 0 || o.site.kind == operandSite):
+		case u == v || !(o.is(pending) && !o.is(taken) && x.s.object(o.owner) != nil && x.s.object(o.owner).is(local)) && (!mixed || o.held() > 0 || o.site.kind == operandSite):
 			x.giveUp(u, at)
 		}
 		return false
@@ -112,6 +111,9 @@ func (x *explorer) drawOnOwner(v value, at Event) {
 	}
 	if field := x.fieldOf(v); field != nil {
 		x.evidence.release(field, x.guarded(field))
+		if u := x.evidence.of(field); o.site.kind == elementSite && x.stored[field] && x.unconditional(o.site.loop) {
+			u.scratch = true
+		}
 	}
 	x.noteChange(v, nil, releases)
 	x.moveOut(v)
@@ -160,8 +162,8 @@ func (x *explorer) untrack(v value) {
 		if o.held() <= 0 && !o.is(untracked) {
 			if field := x.fieldOf(v); field != nil {
 				x.evidence.pass(field)
-				x.noteChange(v, nil, releases)
 			}
+			x.noteChange(v, nil, releases)
 		}
 		if owner := x.s.object(o.owner); owner != nil && o.is(pending) && x.kinds.holds(o.site.Type, 1) {
 			owner.hints |= changed | drained
@@ -173,213 +175,5 @@ func (x *explorer) untrack(v value) {
 			o.parts, o.hints = nil, o.hints|changed
 		}
 		return inside
-	})
-}
-
-// A sink is where a reference is handed over to.
-type sink struct {
-	Event
-	role  role
-	field *types.Var // if it is one
-	// managed is set if package arc releases the handles that are put there.
-	managed bool
-}
-
-// into returns the sink that is a field of what goes to k.
-func (x *explorer) into(k sink, field *types.Var) sink {
-	k.field, k.role = field, x.role(field)
-	if k.managed && x.kinds.runtime.Counted(field.Type()) {
-		k.role = owns
-	}
-	return k
-}
-
-// give hands v, and what it contains, over to a sink.
-func (x *explorer) give(v value, k sink) {
-	o := x.s.object(v)
-	switch {
-	case o == nil || o.nilness == zero:
-	case o.site.kind == closureSite:
-		x.escape(v)
-	case o.is(local):
-		x.giveParts(v, k)
-	case o.site.kind == viewSite:
-		o.givenAt = &k.Event
-	case !x.countable(o):
-		// It is no reference itself, but the sink can reach those in it.
-		if o.site.kind == operandSite || o.site.kind == elementSite {
-			x.untrack(v)
-		}
-	case k.role == lends:
-		o.hints |= shared
-		o.givenAt = &k.Event
-	case k.role == mayOwn:
-		o.site.disposed = true
-		o.hints |= shared
-		if o.is(offered) && o.field != k.field {
-			x.evidence.pass(o.field) // either may be the one that owns it
-			x.evidence.pass(k.field)
-			k.field = nil
-		}
-		o.flags, o.field, o.givenAt = o.flags|offered, k.field, &k.Event
-		if field := x.fieldOf(v); field != nil && o.held() <= 0 {
-			x.evidence.pass(field)
-			x.moveOut(v)
-		}
-	default:
-		if k.field != nil {
-			o.field = k.field
-			if o.held() > 0 {
-				x.evidence.fill(k.field, k.Event)
-			}
-		}
-		if o.held() <= 0 && x.moveOut(v) {
-			o.flags |= untracked
-		}
-		x.giveUp(v, k.Event)
-	}
-}
-
-// countable reports whether o is, or may be, something to release.
-func (x *explorer) countable(o *object) bool {
-	return o.count != 0 || o.site.kind == ownedSite || o.retainedAt != nil || x.kinds.counted(o.site.Type)
-}
-
-func (x *explorer) giveParts(v value, k sink) {
-	o := x.s.object(v)
-	o.flags &^= local
-	parts := o.parts
-	if element(o.site.Type) != nil {
-		// From here on, an element stands for what the sink has.
-		defer o.dropParts(func(p part) bool { return p.place == nil && !x.mortal(p.value) })
-	}
-	if k.role == lends && element(o.site.Type) != nil {
-		defer func() { o.flags |= local }()
-	}
-	for _, p := range parts {
-		switch {
-		case x.s.readFrom(p.value, v):
-		case p.place != nil && p.place.field != nil && p.place.variable == nil && len(p.place.vars) == 0:
-			inner := x.into(k, p.place.field)
-			inner.Kind = Store
-			x.give(p.value, inner)
-		default:
-			x.give(p.value, k)
-		}
-	}
-}
-
-// publish hands the parts of a local struct to the struct itself.
-func (x *explorer) publish(v value, at Event) {
-	x.give(v, sink{Event: Event{Store, at.Node}, role: mayOwn})
-}
-
-// settle reports what is owed on o, which was lost at an event.
-func (x *explorer) settle(o *object, at Event) {
-	if o.site.kind == elementSite && !o.is(taken) && x.sweep(o, at) {
-		return
-	}
-	if o.is(untracked) || o.nilness == zero {
-		return
-	}
-	switch held := o.held(); {
-	case o.is(offered):
-		if held > 0 && o.field != nil {
-			x.evidence.fill(o.field, *o.givenAt)
-		}
-	case held > 0:
-		x.lose(o, at)
-	case held < o.floor() && o.deferred > 0 && o.givenAt != nil:
-		x.overdrawn(o, o.givenAt, o.deferredAt)
-	case held < o.floor() && o.deferred > 0:
-		x.overdrawn(o, o.deferredAt, nil)
-	case held < o.floor():
-		x.overdrawn(o, o.givenAt, nil)
-	case held < 0 && o.site.kind == fieldSite && o.is(pending):
-		x.settleField(o)
-	case o.deferred > 0 && x.streaming(o) != nil:
-		if loop := x.streaming(o); at.Node == loop.body || at.Kind == Jump && at.Node.(*ast.BranchStmt).Tok.String() == "continue" {
-			x.report(DeferredInLoop, o, o.deferredAt, &Event{Use, loop.stmt})
-		}
-	}
-}
-
-// lose reports that a reference to o was lost at an event.
-func (x *explorer) lose(o *object, at Event) {
-	switch {
-	case o.is(displaced) && (o.retainedAt == nil || o.held() > 1):
-		if o.hints&unsure == 0 {
-			x.report(Overwritten, o, o.endedAt, nil)
-		}
-	case o.site.kind == ownedSite && o.held() == 1 && o.retainedAt == nil, o.site.kind == operandSite && o.retainedAt == nil:
-		x.losses[loss{o.site, at.Node}]++
-		x.report(Leak, o, &at, nil)
-	case x.retainer() && o.site.kind != ownedSite, x.retainedInPlace(o):
-	default:
-		x.report(Leak, o, &at, o.retainedAt)
-	}
-}
-
-// retainedInPlace reports whether the field that o is in may be what owns the
-// reference that was added: it is in a copy of a struct, or did not own before.
-func (x *explorer) retainedInPlace(o *object) bool {
-	owner := x.s.object(o.owner)
-	if o.site.field == nil || !o.is(pending) {
-		return false
-	}
-	return owner == nil || owner.hints&copied != 0 || owner.site.Type != nil && isAggregate(owner.site.Type) ||
-		x.role(o.site.field) != owns && !x.kinds.ofRuntime(o.site.Type)
-}
-
-// settleField checks a field whose reference was given up while it stayed there.
-func (x *explorer) settleField(o *object) {
-	at := o.givenAt
-	if at == nil {
-		at = o.deferredAt
-	}
-	o.field = o.site.field
-	switch {
-	case !x.kinds.ofRuntime(o.site.Type):
-	case x.fn != nil && x.fn.Name() == "Dealloc" && x.sig.Recv() != nil && o.owner == operand(0):
-		x.report(ReleasedInDealloc, o, at, nil)
-	case x.managed(o.owner):
-		x.report(NotOwned, o, at, nil)
-	}
-}
-
-// managed reports whether v is memory inside an arc.Ref or an arc.Box.
-func (x *explorer) managed(v value) (yes bool) {
-	x.s.lineage(v, func(_ value, o *object) bool {
-		yes = o.site.managed
-		return (o.site.kind == fieldSite || o.site.kind == elementSite) && isAggregate(o.site.Type)
-	})
-	return yes
-}
-
-// use reports a use of v, or of something in it, that is no longer valid.
-func (x *explorer) use(v value, at Event) {
-	x.s.contents(v, func(v value, o *object) bool {
-		x.checkAlive(v, at)
-		return o.is(local)
-	})
-}
-
-func (x *explorer) checkAlive(v value, at Event) {
-	used := x.s.object(v)
-	x.s.lineage(v, func(u value, o *object) bool {
-		switch {
-		case o.is(untracked) || o.count > 0 || o.retainedAt != nil && o.hints&shared != 0:
-		case o.is(stale):
-			x.report(UsedAfterStep, used, &at, o.endedAt)
-		case o.is(freed):
-			if o.hints&shared == 0 && (o.hints&backed == 0 || u == v) {
-				x.report(UsedAfterRelease, used, &at, o.endedAt)
-			}
-		case o.site.kind == fieldSite && u == v && !x.countable(o):
-			// A plain field of a dead object is reported where it is read.
-		default:
-			return !o.is(displaced)
-		}
-		return false
 	})
 }

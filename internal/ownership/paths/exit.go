@@ -187,7 +187,9 @@ func (x *explorer) handOver(v value, t types.Type, at Event) resultFate {
 	case o.held() > 0 && !o.is(offered):
 		if !lendsOnly {
 			r.Outcome = ownership.Is(ownership.Owned, ownership.NoOperand)
-			r.Closer = o.site.closer
+			if r.Closer = o.site.closer; o.site.wraps != nil {
+				r.Wraps, r.From = true, o.site.wraps.operand
+			}
 			o.site.disposed = true
 			o.count--
 			o.hints |= shared
@@ -215,10 +217,10 @@ func (x *explorer) loan(v value) ownership.Outcome {
 	if o.site.kind == viewSite {
 		out.Mode = ownership.View
 	} else if field := x.fieldOf(v); field != nil {
-		if x.role(field) != owns {
+		if x.role(field) != Owns {
 			x.evidence.pass(field)
 		}
-		if u := x.known.fields[field]; u != nil && u.guarded {
+		if x.flagged(field) {
 			return ownership.Outcome{}
 		}
 	}
@@ -245,10 +247,13 @@ func (x *explorer) loan(v value) ownership.Outcome {
 func (x *explorer) handOverLocal(v value, t types.Type, at Event) resultFate {
 	o := x.s.object(v)
 	r := resultFate{origin: o.site.Origin, Outcome: ownership.Is(ownership.Owned, ownership.NoOperand)}
-	k := sink{Event: at, role: owns}
+	if inner := x.forwardsTo(o); inner != unknown {
+		return x.handOver(inner, t, at)
+	}
+	k := sink{Event: at, role: Owns}
 	switch plain := element(o.site.Type) != nil || x.kinds.bundle(t); {
 	case !plain:
-		k.Kind, k.role = Store, mayOwn
+		k.Kind, k.role = Store, MayOwn
 		r.Outcome = x.wrapper(o)
 		if x.kinds.of(t) == nil && isAggregate(t) {
 			x.untrackLoans(v, borrowedSite) // a plain struct can lend what it could own
@@ -258,10 +263,30 @@ func (x *explorer) handOverLocal(v value, t types.Type, at Event) resultFate {
 		x.untrackLoans(v, operandSite, fieldSite, elementSite, opaqueSite) // the mixture is the caller's business
 	default:
 		r.Outcome, r.absent = ownership.Outcome{}, o.hints&changed == 0 && len(o.parts) == 0
-		k.role = mayOwn
+		k.role = MayOwn
 	}
 	x.give(v, k)
 	return r
+}
+
+// forwardsTo returns the part of a local struct whose release it has by
+// embedding, so that the two share a count. It returns unknown if there is none.
+func (x *explorer) forwardsTo(o *object) value {
+	if c := x.kinds.of(o.site.Type); c != nil {
+		for _, p := range o.parts {
+			if p.place != nil && p.place.field != nil && p.place.field.Embedded() {
+				if inner := x.kinds.of(p.place.field.Type()); inner != nil && inner.Release[0].Func == c.Release[0].Func {
+					for _, q := range o.parts {
+						if q != p {
+							x.untrack(q.value)
+						}
+					}
+					return p.value
+				}
+			}
+		}
+	}
+	return unknown
 }
 
 // untrackLoans stops tracking what the local container v has from sites of
@@ -289,7 +314,7 @@ func (x *explorer) wrapper(o *object) ownership.Outcome {
 		switch c := x.s.object(p.value); {
 		case c.site.kind == inertSite:
 			inert = true
-		case c.site.kind == operandSite && x.kinds.counted(c.site.Type) && c.nilness != zero, x.s.holds(p.value):
+		case c.site.kind == operandSite && c.nilness != zero && (x.kinds.counted(c.site.Type) || p.place != nil && x.role(p.place.field) == Owns), x.s.holds(p.value):
 			held = append(held, c)
 		case c.is(untracked) && x.kinds.counted(c.site.Type):
 			return out
@@ -299,6 +324,8 @@ func (x *explorer) wrapper(o *object) ownership.Outcome {
 	case o.hints&changed != 0:
 	case len(held) == 1 && held[0].site.kind == operandSite:
 		out.Wraps, out.From = true, held[0].site.operand
+	case len(held) == 1 && held[0].site.wraps != nil:
+		out.Wraps, out.From = true, held[0].site.wraps.operand
 	case len(held) == 0:
 		out.Inert = inert
 	}
@@ -326,78 +353,4 @@ func (x *explorer) fate(o *object) operandFate {
 		x.report(ReleasedEarly, o, o.retainedAt, o.endedAt)
 	}
 	return f
-}
-
-// A change is a Change to an operand, or to a variable outside the function.
-type change struct {
-	ownership.Change
-	variable *types.Var
-	// assigned is set if the variable itself is stored to.
-	assigned bool
-}
-
-// changeKind says what a change may do to a field, beside storing to it.
-type changeKind uint8
-
-const (
-	releases changeKind = 1 << iota
-	fills
-)
-
-func changeKinds(c ownership.Change) (k changeKind) {
-	if c.Releases {
-		k |= releases
-	}
-	if c.Fills {
-		k |= fills
-	}
-	return k
-}
-
-// noteChange records a change to the part of v at key or, with a nil key, to v
-// as a part of its owner.
-func (x *explorer) noteChange(v value, key *place, k changeKind) {
-	switch {
-	case v == outside && key != nil:
-		x.addChange(change{variable: key.variable, assigned: k&releases == 0}, k)
-	case key == nil:
-		x.noteChangeNamed(v, "", k)
-	case key.field != nil && len(key.vars) == 0:
-		x.noteChangeNamed(v, key.field.Name(), k)
-	default:
-		x.noteChangeNamed(v, ownership.AnyField, k)
-	}
-}
-
-// noteChangeNamed records a change to a field of v, as one to the field of an
-// operand that leads there.
-func (x *explorer) noteChangeNamed(v value, field string, k changeKind) {
-	x.s.lineage(v, func(_ value, o *object) bool {
-		switch {
-		case o.site.kind == operandSite && field != "":
-			x.addChange(change{Change: ownership.Change{Operand: o.site.operand, Field: field}}, k)
-		case o.owner == outside:
-			if e, ok := o.site.Node.(ast.Expr); ok {
-				x.addChange(change{variable: x.variable(e)}, k)
-			}
-		case o.site.field != nil:
-			field = o.site.field.Name()
-			return true
-		case o.site.kind == elementSite || o.site.kind == fieldSite || o.site.managed:
-			field = ownership.AnyField
-			return true
-		}
-		return false
-	})
-}
-
-func (x *explorer) addChange(c change, k changeKind) {
-	i := slices.IndexFunc(x.changes, func(d change) bool {
-		return d.Operand == c.Operand && d.Field == c.Field && d.variable == c.variable
-	})
-	if i < 0 {
-		i, x.changes = len(x.changes), append(x.changes, c)
-	}
-	d := &x.changes[i]
-	d.Releases, d.Fills, d.assigned = d.Releases || k&releases != 0, d.Fills || k&fills != 0, d.assigned || c.assigned
 }

@@ -10,11 +10,12 @@ import (
 )
 
 const (
-	// workPerByte and baseWork bound the objects copied in exploring a function,
-	// by the size of its source, and maxWork whatever that is.
+	// A unit of work is the copying of one object. workPerByte and baseWork bound
+	// that on a function by the size of its source, and maxWork whatever that is.
+	workPerExpr = 2
 	workPerByte = 100
 	baseWork    = 200_000
-	maxWork     = 4_000_000
+	maxWork     = 2_000_000
 	// Beyond crowded states at one point, what is balanced is forgotten. Beyond
 	// maxStates the function is skipped.
 	crowded   = 24
@@ -39,6 +40,8 @@ type explorer struct {
 	frame   *frame
 	work    int // that is left
 	sites   map[siteKey]*site
+	// stored holds the fields whose elements the function has assigned.
+	stored  map[*types.Var]bool
 	inlined map[*ast.FuncLit]bool
 	// tooLarge is set once the function is given up.
 	tooLarge bool

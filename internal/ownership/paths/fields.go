@@ -1,21 +1,19 @@
 package paths
 
 import (
-	"go/ast"
 	"go/types"
 	"slices"
-	"strings"
-
-	"github.com/arc-for-go/arc/internal/ownership"
 )
 
-// A role says what a field does with the references stored in it.
-type role uint8
+// A Role says what a field does with the references stored in it.
+type Role uint8
 
+// The roles.
 const (
-	mayOwn role = iota
-	owns
-	lends // nothing ever releases through it
+	MayOwn        Role = iota // it is not known
+	Owns                      // it is given references, or its values are released
+	OwnsIfFlagged             // it is released only after a test of a bool beside it
+	Lends                     // nothing ever releases through it
 )
 
 // evidence is what the functions of a package show of its fields.
@@ -31,6 +29,8 @@ type fieldUse struct {
 	released, guarded bool
 	// passed is set if its value goes where it might be released.
 	passed bool
+	// scratch is set if a function releases the elements that it has just put there.
+	scratch bool
 	// filled is a store of a reference that nothing else releases, if there is one.
 	filled Event
 }
@@ -72,112 +72,54 @@ func (e *evidence) initialize(fn *types.Func) {
 }
 
 // role returns the role of a field, by the evidence of an earlier round.
-func (a *analysis) role(field *types.Var) role {
+func (a *analysis) role(field *types.Var) Role {
 	if field.Pkg() != a.pkg {
-		if a.Owning != nil && a.Owning(field) {
-			return owns
+		if a.Role != nil {
+			return a.Role(field)
 		}
-		return mayOwn
+		return MayOwn
 	}
 	u := a.known.fields[field]
 	switch {
-	case a.round == 0 || a.structs[field] == nil || u != nil && u.guarded:
-		return mayOwn
+	case a.round == 0 || a.structs[field] == nil || u != nil && u.scratch:
+		return MayOwn
+	case u != nil && u.guarded:
+		return OwnsIfFlagged
 	case u != nil && (u.released || u.filled.Node != nil):
-		return owns
+		return Owns
 	case u != nil && u.passed, field.Exported(), field.Embedded(), !a.kinds.counted(field.Type()), a.kinds.ofRuntime(field.Type()):
-		return mayOwn
+		return MayOwn
 	}
-	return lends
+	return Lends
 }
+
+// ownsByFlag reports whether t is a struct with no count of its own, whose
+// fields own their references only when a flag says so. Whether a value of it
+// needs a release is not in its type.
+func (a *analysis) ownsByFlag(t types.Type) bool {
+	st := structOf(innermost(t))
+	if st == nil || hasCounter(st) {
+		return false
+	}
+	flagged := false
+	for _, f := range flatFields(st) {
+		switch inner := structOf(innermost(f.Type())); {
+		case inner == st || !a.kinds.holds(f.Type(), 1):
+		case a.flagged(f), isAggregate(innermost(f.Type())) && !a.kinds.counted(f.Type()) && slices.ContainsFunc(flatFields(inner), a.flagged):
+			flagged = true
+		case a.kinds.counted(f.Type()):
+			return false
+		}
+	}
+	return flagged
+}
+
+// flagged reports whether field is released only after a test of a bool beside it.
+func (a *analysis) flagged(field *types.Var) bool { return a.role(field) == OwnsIfFlagged }
 
 // siblings reports whether two fields are of the same struct of this package.
 func (a *analysis) siblings(f, g *types.Var) bool {
 	return a.structs[f] != nil && a.structs[f] == a.structs[g]
-}
-
-// isDestructor reports whether fn is the method that ends its receiver.
-func (a *analysis) isDestructor(fn *types.Func) bool {
-	recv := fn.Signature().Recv()
-	if recv == nil {
-		return false
-	}
-	if c := a.kinds.of(recv.Type()); c != nil {
-		return named(c.Release, fn.Name()) != nil
-	}
-	return slices.Contains([]string{"dealloc", "close", "destroy", "dispose", "free", "release"}, strings.ToLower(fn.Name()))
-}
-
-// missedFields reports the owning fields that a type's destructors leave alone.
-func (a *analysis) missedFields() (faults []Fault) {
-	methods := make(map[*types.Struct][]*ast.FuncDecl)
-	var order []*types.Struct
-	for _, decl := range a.order {
-		if recv := a.funcOf(decl).Signature().Recv(); recv != nil && structOf(recv.Type()) != nil {
-			st := structOf(types.Unalias(pointee(recv.Type())).(*types.Named).Origin())
-			if methods[st] == nil {
-				order = append(order, st)
-			}
-			methods[st] = append(methods[st], decl)
-		}
-	}
-	for _, st := range order {
-		faults = append(faults, a.missedFieldsOf(st, methods[st])...)
-	}
-	return faults
-}
-
-func (a *analysis) funcOf(decl *ast.FuncDecl) *types.Func {
-	return a.Info.Defs[decl.Name].(*types.Func)
-}
-
-func (a *analysis) missedFieldsOf(st *types.Struct, methods []*ast.FuncDecl) (faults []Fault) {
-	var destructor *ast.Ident
-	filled, released := make(map[string]bool), make(map[string]bool)
-	for _, decl := range methods {
-		f, ends := a.findings[decl], a.isDestructor(a.funcOf(decl))
-		if ends && (f == nil || f.skipped || f.summary.Use(0) == ownership.Keeps) {
-			return nil
-		}
-		if ends && destructor == nil {
-			destructor = decl.Name
-		}
-		for i := 0; f != nil && i < len(f.summary.Changes); i++ {
-			if c := f.summary.Changes[i]; c.Operand == 0 {
-				filled[c.Field] = filled[c.Field] || c.Fills
-				released[c.Field] = released[c.Field] || c.Releases && ends
-			}
-		}
-	}
-	if destructor == nil || released[ownership.AnyField] {
-		return nil
-	}
-	for _, field := range flatFields(st) {
-		u := a.known.fields[field]
-		inner := structOf(field.Type())
-		switch {
-		case u == nil || u.filled.Node == nil || released[field.Name()]:
-		case !filled[field.Name()] && !a.answersFor(st, field):
-			// Other types that embed the same struct may be the ones to fill it.
-		case destructor.Name == "Dealloc" && a.kinds.runtime.Counted(field.Type()):
-			// The runtime releases it.
-		case field.Embedded() && inner != nil && slices.ContainsFunc(flatFields(inner), func(f *types.Var) bool { return released[f.Name()] }):
-		default:
-			faults = append(faults, Fault{Kind: FieldMissed, Field: field, At: Event{Use, destructor}, Before: u.filled})
-		}
-	}
-	return faults
-}
-
-// answersFor reports whether field is st's own, or is in an embedded struct that
-// has a destructor for st's to call.
-func (a *analysis) answersFor(st *types.Struct, field *types.Var) bool {
-	for f := range st.Fields() {
-		if f == field || isEmbeddedStruct(f) && a.kinds.of(f.Type()) != nil && slices.Contains(flatFields(structOf(f.Type())), field) {
-			return true
-		}
-	}
-	return false
 }
 
 // flatFields returns the fields of st and of the structs that it embeds.

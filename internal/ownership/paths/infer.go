@@ -47,6 +47,7 @@ func (a *analysis) explore(f *function, l *layout) *finding {
 	x := &explorer{
 		analysis: a, function: f, layout: l, places: newPlaces(a.Info),
 		sites:    make(map[siteKey]*site),
+		stored:   make(map[*types.Var]bool),
 		inlined:  make(map[*ast.FuncLit]bool),
 		arrivals: make(map[ast.Node]int),
 		losses:   make(map[loss]int),
@@ -201,7 +202,7 @@ func (x *explorer) inferOutcome(i int, uses []ownership.Use) ownership.Outcome {
 		out = ownership.Is(ownership.Owned, ownership.NoOperand)
 		out.Inert = !slices.ContainsFunc(x.exits, func(e exit) bool { return e.results[i].made })
 	}
-	if out.Presumed = doubt && out.Known; doubt && out.Wraps {
+	if out.Presumed = doubt && out.Known; doubt && out.Wraps && uses[out.From] != ownership.Consumes {
 		out.Wraps, out.From = false, ownership.NoOperand
 	}
 	out.EvenOnError = ownedOnError && !otherOnError

@@ -195,7 +195,6 @@ func (x *explorer) sweep(o *object, at Event) bool {
 	case held > 0 && o.retainedAt != nil && !o.is(offered|displaced):
 		s.at = *o.retainedAt
 	default:
-		o.site.spared = o.site.spared || at.Kind != Return
 		return false
 	}
 	loop := x.loops(func(t *target) bool { return t.stmt == o.site.loop })
@@ -234,13 +233,41 @@ func (x *explorer) applySweep(v value, s sweep) {
 			x.untrack(v)
 		}
 	case Store, Send:
-		x.give(v, sink{Event: s.at, role: owns, field: s.field})
+		x.give(v, sink{Event: s.at, role: Owns, field: s.field})
 	default:
 		// A loop that spares some elements may know that it owns none of these.
-		if !s.site.spared || !o.is(local) || x.s.holds(v) {
+		if always(s.site.loop, s.at) || !o.is(local) || x.s.holds(v) {
 			x.release(v, s.at)
 		}
 	}
+}
+
+func bodyOf(loop ast.Stmt) *ast.BlockStmt {
+	if s, ok := loop.(*ast.RangeStmt); ok {
+		return s.Body
+	}
+	return loop.(*ast.ForStmt).Body
+}
+
+// always reports whether an event is a statement of the very body of a loop.
+func always(loop ast.Stmt, at Event) bool {
+	return slices.ContainsFunc(bodyOf(loop).List, func(s ast.Stmt) bool { return s.Pos() == at.Pos() })
+}
+
+// unconditional reports whether s is a statement of the function's own block.
+func (x *explorer) unconditional(s ast.Stmt) bool { return slices.Contains(x.body.List, s) }
+
+// accumulates reports whether a loop appends references to a slice that
+// outlasts it, and so holds on to its stream in any case.
+func (x *explorer) accumulates(loop ast.Stmt) bool {
+	for n := range ast.Preorder(bodyOf(loop)) {
+		if e, ok := n.(*ast.CallExpr); ok && x.kinds.counted(x.Info.TypeOf(e)) {
+			if c, _ := ownership.ParseCall(x.Info, e); c.Builtin == "append" {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // streaming returns the loop that made o, if that has no bound in sight: it
@@ -250,7 +277,7 @@ func (x *explorer) streaming(o *object) *target {
 		return nil
 	}
 	for _, t := range slices.Backward(x.frame.targets) {
-		if t.body != nil && within(o.site.Node.Pos(), t.stmt) && within(o.deferredAt.Pos(), t.body) && x.streams(t.stmt) {
+		if t.body != nil && within(o.site.Node.Pos(), t.stmt) && within(o.deferredAt.Pos(), t.body) && x.streams(t.stmt) && !x.accumulates(t.stmt) {
 			return t
 		}
 	}

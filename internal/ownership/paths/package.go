@@ -15,8 +15,8 @@ type Package struct {
 	// Summaries has the functions, and methods of interfaces, of which something
 	// is known that the tables do not say.
 	Summaries map[*types.Func]ownership.Summary
-	// Owning lists the fields that own what is stored in them.
-	Owning []*types.Var
+	// Roles has the fields that own what is stored in them, always or if flagged.
+	Roles map[*types.Var]Role
 	// Faults is in order of position.
 	Faults []Fault
 }
@@ -51,7 +51,7 @@ func Analyze(env Env, pkg *types.Package, files []*ast.File) *Package {
 		}
 	}
 
-	p := &Package{Summaries: make(map[*types.Func]ownership.Summary), Faults: a.missedFields()}
+	p := &Package{Summaries: make(map[*types.Func]ownership.Summary), Roles: make(map[*types.Var]Role), Faults: a.missedFields()}
 	for _, f := range a.findings {
 		if f != nil {
 			p.Faults = append(p.Faults, f.faults...)
@@ -68,12 +68,11 @@ func Analyze(env Env, pkg *types.Package, files []*ast.File) *Package {
 				p.Summaries[obj] = sum
 			}
 		case *types.Var:
-			if obj.IsField() && a.role(obj) == owns {
-				p.Owning = append(p.Owning, obj)
+			if a.known.fields[obj] != nil && (a.role(obj) == Owns || a.flagged(obj)) {
+				p.Roles[obj] = a.role(obj)
 			}
 		}
 	}
-	slices.SortFunc(p.Owning, func(f, g *types.Var) int { return cmp.Compare(f.Pos(), g.Pos()) })
 	return p
 }
 
@@ -125,80 +124,4 @@ func (a *analysis) exploreLiterals(decl ast.Node) {
 			maps.Copy(inlined, a.alone(lit, l).inlined)
 		}
 	}
-}
-
-// implemented returns what the package's implementations of an interface's
-// method agree on, or the zero Summary.
-func (a *analysis) implemented(method *types.Func) ownership.Summary {
-	sig := method.Signature()
-	if sig.Recv() == nil || method.Pkg() != a.pkg || !a.mentionsCounted(sig) {
-		return ownership.Summary{}
-	}
-	iface, ok := sig.Recv().Type().Underlying().(*types.Interface)
-	if sum, done := a.interfaces[method]; done || !ok {
-		return sum
-	}
-	a.interfaces[method] = ownership.Summary{} // for an implementation that delegates
-	var sum ownership.Summary
-	for _, name := range a.pkg.Scope().Names() {
-		named, ok := a.pkg.Scope().Lookup(name).Type().(*types.Named)
-		if !ok || named.Obj().Name() != name || types.IsInterface(named) {
-			continue
-		}
-		obj, _, _ := types.LookupFieldOrMethod(named, true, a.pkg, method.Name())
-		impl, ok := obj.(*types.Func)
-		if ok && a.decls[impl.Origin()] != nil && (named.TypeParams() != nil && sameShape(impl.Signature(), sig) || types.Implements(types.NewPointer(named), iface)) {
-			sum = agree(sum, a.callee(impl))
-		}
-	}
-	a.interfaces[method] = sum
-	return sum
-}
-
-func (a *analysis) mentionsCounted(sig *types.Signature) bool {
-	return slices.ContainsFunc(slices.AppendSeq(slices.Collect(sig.Params().Variables()), sig.Results().Variables()), func(v *types.Var) bool {
-		return a.kinds.counted(v.Type())
-	})
-}
-
-func sameShape(s, t *types.Signature) bool {
-	return types.Identical(s.Params(), t.Params()) && types.Identical(s.Results(), t.Results())
-}
-
-// agree returns a summary that is true of two methods, whatever their receivers.
-func agree(s, t ownership.Summary) ownership.Summary {
-	if t.Source == ownership.FromNothing {
-		return s
-	}
-	first := s.Source == ownership.FromNothing
-	sum := ownership.Summary{Source: ownership.FromBody, Advances: s.Advances || t.Advances, Uses: []ownership.Use{ownership.Borrows}}
-	for i := 1; i < len(t.Uses); i++ {
-		u, v := s.Use(i), t.Use(i)
-		if !first && u != v && max(u, v) > ownership.Retains {
-			v = ownership.Keeps
-		}
-		sum.Uses = append(sum.Uses, max(u, v))
-	}
-	for _, c := range slices.Concat(s.Changes, t.Changes) {
-		if c.Fills = false; c.Operand > 0 && !slices.Contains(sum.Changes, c) {
-			sum.Changes = append(sum.Changes, c)
-		}
-	}
-	for i := range max(len(s.Outcomes), len(t.Outcomes)) {
-		p, q := s.Outcome(i), t.Outcome(i)
-		switch {
-		case first || p.Inert:
-			p = q
-		case q.Inert:
-		case p.Known && q.Known && p.Mode == q.Mode:
-			p.Presumed, p.EvenOnError, p.UntilStep = p.Presumed || q.Presumed, p.EvenOnError && q.EvenOnError, p.UntilStep || q.UntilStep
-			if p.From != q.From {
-				p = ownership.Outcome{}
-			}
-		default:
-			p = ownership.Outcome{}
-		}
-		sum.Outcomes = append(sum.Outcomes, p)
-	}
-	return sum
 }

@@ -39,12 +39,13 @@ type site struct {
 	// loop that runs through it, if one does.
 	collection ast.Expr
 	loop       ast.Stmt
+	wraps      *site  // the operand that an ownedSite is worth no more than
 	closer     string // see ownership.Outcome
 	managed    bool   // a view of the inside of an arc.Ref or arc.Box
 	untilStep  bool
 
 	// These gather what happens to the site's objects on any path.
-	disposed, lent, spared bool
+	disposed, lent bool
 }
 
 type siteKind uint8

@@ -114,7 +114,7 @@ func (x *explorer) simple(s ast.Stmt) {
 		x.eval(s.Chan)
 		v := x.eval(s.Value)
 		x.use(v, Event{Send, s})
-		x.give(v, sink{Event: Event{Send, s}, role: owns})
+		x.give(v, sink{Event: Event{Send, s}, role: Owns})
 		x.synchronize()
 	case *ast.DeferStmt:
 		x.deferCall(s)

@@ -6,79 +6,6 @@ import (
 	"slices"
 )
 
-// outer reports whether v is declared outside the function explored.
-func (x *explorer) outer(v *types.Var) bool { return !within(v.Pos(), x.node) }
-
-// volatile reports whether v can change where the explorer does not see it.
-func (x *explorer) volatile(v *types.Var) bool { return x.layout.addressed[v] }
-
-// getVar returns the value of v, which e names.
-func (x *explorer) getVar(v *types.Var, e ast.Expr) value {
-	p := x.ofVar(v)
-	if obj := lookup(x.s.vars, p); obj != unknown {
-		return obj
-	}
-	known := lookup(x.s.facts, p)
-	switch {
-	case known == zero || !x.kinds.carries(v.Type()):
-		if known == unknown && v.Kind() == types.PackageVar && isError(v.Type()) {
-			return nonzero // a sentinel
-		}
-		return known
-	case x.outer(v):
-		return x.load(outside, p, fieldSite, e)
-	}
-	// Nothing is known of the value, but its fields may come to matter.
-	obj := x.create(x.site(opaqueSite, x.layout.name(v, e), 0, v.Type()), unknown)
-	o := x.s.object(obj)
-	o.flags, o.nilness = untracked, known
-	x.s.vars = bind(x.s.vars, p, obj)
-	return obj
-}
-
-// setVar assigns to a variable of the function.
-func (x *explorer) setVar(v *types.Var, val value) {
-	p := x.ofVar(v)
-	x.forget(p)
-	if x.volatile(v) {
-		x.untrack(val)
-		val = unknown
-	}
-	if val < outside {
-		x.s.facts = bind(x.s.facts, p, val)
-		val = unknown
-	}
-	x.s.vars = bind(x.s.vars, p, val)
-}
-
-// forget drops what depends on p, which is about to be assigned.
-func (x *explorer) forget(p *place) {
-	x.s.facts = slices.DeleteFunc(x.s.facts, func(f binding) bool { return f.place.mentions(p) })
-	for i, o := range x.s.heap[1:] {
-		for _, q := range o.parts {
-			if q.place.mentions(p) {
-				x.unindex(outside+1+value(i), q)
-			}
-		}
-	}
-}
-
-// unindex forgets where in container the part p is.
-func (x *explorer) unindex(container value, p part) {
-	o := x.s.object(container)
-	o.setPart(p.place, unknown)
-	if !x.s.readFrom(p.value, container) && (o.is(local) || x.mortal(p.value)) {
-		o.setPart(nil, p.value)
-	}
-}
-
-// learn records that p, which may be nil, is zero or nonzero.
-func (x *explorer) learn(p *place, v value) {
-	if p != nil && !slices.ContainsFunc(p.vars, x.volatile) {
-		x.s.facts = bind(x.s.facts, p, v)
-	}
-}
-
 // load returns the part of base at key, which e reads.
 func (x *explorer) load(base value, key *place, kind siteKind, e ast.Expr) value {
 	b := x.s.object(base)
@@ -135,7 +62,7 @@ func (x *explorer) assign(lhs ast.Expr, v value, at ast.Node) {
 	if id, ok := lhs.(*ast.Ident); ok && id.Name == "_" {
 		return
 	}
-	k := sink{Event: Event{Store, at}, role: mayOwn}
+	k := sink{Event: Event{Store, at}, role: MayOwn}
 	if variable := x.variable(lhs); variable != nil {
 		if x.outer(variable) {
 			x.store(outside, x.ofVar(variable), lhs, v, k)
@@ -161,6 +88,7 @@ func (x *explorer) assign(lhs ast.Expr, v value, at ast.Node) {
 		if field := x.fieldOf(base); field != nil {
 			k.managed = x.managed(base)
 			k = x.into(k, field)
+			x.stored[field] = x.stored[field] || x.s.holds(v)
 		}
 		x.store(base, x.of(e.Index), lhs, v, k)
 		if o := x.s.object(key); o != nil && o.site.kind == viewSite {
@@ -175,7 +103,7 @@ func (x *explorer) assign(lhs ast.Expr, v value, at ast.Node) {
 			return
 		}
 		if k.managed && x.kinds.ofRuntime(x.Info.TypeOf(e)) {
-			k.role = owns
+			k.role = Owns
 		}
 		x.store(base, x.compose("*"), lhs, v, k)
 	}
@@ -214,7 +142,7 @@ func (x *explorer) store(base value, key *place, lhs ast.Expr, v value, k sink) 
 				x.s.object(v).flags = untracked
 			}
 		}
-	case k.role == owns:
+	case k.role == Owns:
 		old := unknown
 		if !indexed {
 			old = x.load(base, key, fieldSite, lhs)
@@ -224,15 +152,15 @@ func (x *explorer) store(base value, key *place, lhs ast.Expr, v value, k sink) 
 		x.displace(old, v, k)
 		fallthrough
 	default:
-		if o := x.s.object(v); x.s.holds(v) || k.role == owns && o != nil && o.nilness != zero && !o.is(local|untracked) && !isAggregate(innermost(o.site.Type)) {
+		if o := x.s.object(v); x.s.holds(v) || k.role == Owns && o != nil && o.nilness != zero && !o.is(local|untracked) && !isAggregate(innermost(o.site.Type)) {
 			x.noteChange(base, key, fills)
 		} else if x.kinds.carries(x.Info.TypeOf(lhs)) || base == outside {
 			x.noteChange(base, key, 0)
 		}
-		if k.role != owns && b != nil {
+		if k.role != Owns && b != nil {
 			if old, _ := b.part(key); old != v && x.s.object(old) != nil && x.s.object(old).is(pending) {
 				x.s.object(old).flags &^= pending
-				if k.role == mayOwn && x.s.object(old).held() <= 0 {
+				if k.role != Lends && x.s.object(old).held() <= 0 {
 					x.s.object(old).flags |= offered // it may be ours now
 				}
 			}
@@ -299,69 +227,6 @@ func (x *explorer) occupied(old, v value) bool {
 	return x.fn.Exported() || !x.referenced[x.fn] || x.s.nilness(v) == zero || n != nil && n.site.kind == operandSite
 }
 
-// enclose returns what to put in a local container for v. If v stands for the
-// elements of another, there may be no telling which of the two is to release them.
-func (x *explorer) enclose(v value) value {
-	switch o := x.s.object(v); {
-	case o == nil:
-	case o.site.kind == fieldSite && o.count == 0 && x.s.holds(o.owner):
-		// What cannot be retained can only have its contents moved.
-		if c := x.kinds.of(x.s.object(o.owner).site.Type); c != nil && len(c.Retain) == 0 && x.moveOut(v) {
-			o.flags |= untracked
-		}
-	case o.site.kind != elementSite:
-	case o.count > 0 && x.enclosed(o.owner):
-		return unknown // the retain is for that other container
-	case o.count > 0 || !x.s.holds(o.owner):
-		o.flags |= taken
-	case o.deferred == 0:
-		x.untrack(v)
-		x.sweep(o, Event{Statement, o.site.Node})
-	}
-	return v
-}
-
-// enclosed reports whether the function has put v in a container.
-func (x *explorer) enclosed(v value) bool {
-	o := x.s.object(v)
-	return o != nil && !o.is(local) && (o.count < 0 || o.is(offered) || slices.ContainsFunc(x.s.heap, func(c *object) bool {
-		return c.is(local) && slices.ContainsFunc(c.parts, func(p part) bool { return p.value == v })
-	}))
-}
-
-// disturb forgets the parts of v that match, which something else may change.
-func (x *explorer) disturb(v value, match func(*place) bool) {
-	o := x.s.object(v)
-	if o == nil {
-		return
-	}
-	o.hints |= changed
-	o.dropParts(func(p part) bool {
-		if c := x.s.object(p.value); match(p.place) && (o.is(local) || c.is(pending)) {
-			x.s.contents(p.value, func(_ value, c *object) bool {
-				c.site.disposed = true
-				c.flags |= untracked
-				return c.is(local)
-			})
-		}
-		return match(p.place)
-	})
-	x.s.facts = slices.DeleteFunc(x.s.facts, func(f binding) bool {
-		return f.place.field != nil && x.kinds.carries(f.place.field.Type()) && match(x.ofVar(f.place.field)) && x.leadsTo(f.place, v)
-	})
-}
-
-// leadsTo reports whether p mentions a variable from which v was read.
-func (x *explorer) leadsTo(p *place, v value) (yes bool) {
-	x.s.lineage(v, func(u value, _ *object) bool {
-		yes = slices.ContainsFunc(p.vars, func(variable *types.Var) bool {
-			return lookup(x.s.vars, x.ofVar(variable)) == u || u == outside && x.outer(variable)
-		})
-		return !yes
-	})
-	return yes
-}
-
 // assignStmt executes lhs = rhs, or a declaration, whose statement is at.
 func (x *explorer) assignStmt(lhs, rhs []ast.Expr, at ast.Node) {
 	var values []value
@@ -406,17 +271,11 @@ func (x *explorer) addressOf(e *ast.UnaryExpr) value {
 	}
 	if x.kinds.carries(t) {
 		x.untrack(x.eval(e.X))
-		x.disturb(base, func(p *place) bool { return p == nil || p.field == nil || p.field == x.of(e.X).fieldOrNil() })
+		taken := x.of(e.X)
+		x.disturb(base, func(p *place) bool { return p == nil || p.field == nil || taken == nil || p.field == taken.field })
 	}
 	if p := x.of(e.X); p != nil {
 		x.forget(p)
 	}
 	return nonzero
-}
-
-func (p *place) fieldOrNil() *types.Var {
-	if p == nil {
-		return nil
-	}
-	return p.field
 }

@@ -149,3 +149,80 @@ func (d *derived) Release() { d.more.Release() } // want `Release does not relea
 type whole struct{ derived }
 
 func (w *whole) Release() { w.derived.Release() }
+
+// A batcher keeps its slice only to save allocating another.
+type batcher struct {
+	scratch []col.Array
+	last    *col.Record
+}
+
+func (b *batcher) next() {
+	for i := range b.scratch {
+		b.scratch[i] = col.NewArray()
+	}
+	b.last = col.NewRecord(b.scratch)
+	for _, a := range b.scratch {
+		a.Release()
+	}
+}
+
+func (b *batcher) Release() { b.last.Release() }
+
+func (b *batcher) Start() error {
+	if err := b.checkEmpty(); err != nil {
+		return err
+	}
+	b.next()
+	b.last.Retain()
+	defer b.last.Release()
+	return nil
+}
+
+func (b *batcher) checkEmpty() error { return nil }
+
+// A box has no count, so it is worth what is in it.
+type box struct{ a col.Array }
+
+func newBox(a col.Array) *box { return &box{a} }
+
+func (b *box) Release() {
+	if b.a != nil {
+		b.a.Release()
+	}
+}
+
+func (b *box) Finish() col.Array {
+	a := b.a
+	b.a = nil
+	return a
+}
+
+func fullBox() *box { return newBox(col.NewArray()) }
+
+func boxes() {
+	a := col.NewArray()
+	defer a.Release()
+	newBox(a)
+
+	newBox(col.NewArray()).Release()
+	newBox(col.Static())
+	fullBox().Finish().Release()
+	newBox(col.NewArray()) // want `from col.NewArray is not released`
+}
+
+// An upper has the count of what it embeds.
+type upper struct{ col.Array }
+
+func asUpper(a col.Array) col.Array { return &upper{a} }
+
+func embedded(r *col.Record) {
+	asUpper(col.NewArray()).Release()
+	asUpper(r.Column(0)).Release() // want `is only borrowed`
+}
+
+func flaggedValue() int {
+	var m maybe
+	m.Own()
+	defer m.Close()
+	return m.a.Len()
+}

@@ -223,3 +223,19 @@ func movedOut() col.Array { return col.Compute().Value }
 func columnOfLeak(cols []col.Array) int {
 	return col.NewRecord(cols).Column(0).Len() // want `the \*col.Record from col.NewRecord is not released`
 }
+
+func dropsOldest(queue chan col.Array) {
+	select {
+	case <-queue: // want `received from queue is not released`
+	default:
+	}
+}
+
+func gathers(in <-chan *col.Record) *col.Record {
+	var all []col.Array
+	for r := range in {
+		defer r.Release()
+		all = append(all, r.Columns()...)
+	}
+	return col.NewRecord(all)
+}

@@ -170,3 +170,9 @@ func waitedFor() {
 	wg.Go(func() { fmt.Println(a.Len()) })
 	wg.Wait()
 }
+
+func onlyItsType() error {
+	a := col.NewArray()
+	a.Release()
+	return fmt.Errorf("unexpected %T", a)
+}
