@@ -11,7 +11,7 @@ var ErrNoMemory = alloc.ErrNoMemory
 // Stats describes the memory of this package. Values that hold Go pointers are
 // on the Go heap, so only their headers count towards the bytes here.
 type Stats struct {
-	LiveObjects uint64 // Allocs minus Frees
+	LiveObjects uint64 // Allocs minus Frees; a block of an Allocator or BufferPool is one
 	LiveBytes   uint64 // in objects and their buffers, rounded up to size classes
 
 	MappedBytes     uint64 // LiveBytes, plus free memory not yet returned to the system

@@ -2,6 +2,7 @@ package alloc
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/arc-for-go/arc/internal/osmem"
@@ -19,11 +20,15 @@ const (
 
 // A pageHeap manages runs of pages.
 type pageHeap struct {
-	mu     sync.Mutex
-	free   [clean + 1]runSet // by state
-	blocks map[uintptr]*run  // in use, by address
-	bytes  uintptr           // in blocks
+	mu      sync.Mutex
+	free    [clean + 1]runSet // by state
+	blocks  map[uintptr]*run  // in use, by address
+	bytes   uintptr           // in blocks
+	regions []region
 }
+
+// A region is one mapping.
+type region struct{ addr, size uintptr }
 
 var pages = pageHeap{blocks: make(map[uintptr]*run)}
 
@@ -65,11 +70,16 @@ func (h *pageHeap) release(addr uintptr) {
 	h.mu.Lock()
 	r := h.blocks[addr]
 	delete(h.blocks, addr)
+	h.retire(r)
+	h.mu.Unlock()
+	wakeScavenger()
+}
+
+// retire frees a run that was a block, or the end of one.
+func (h *pageHeap) retire(r *run) {
 	h.bytes -= r.size
 	r.zero, r.idleSince = false, scavenger.epoch.Load()
 	h.insert(r, dirty)
-	h.mu.Unlock()
-	wakeScavenger()
 }
 
 // takeChunk gives up an aligned chunk for good. Its spans are charged one by
@@ -102,6 +112,7 @@ func (h *pageHeap) cleanRun(size uintptr) (*run, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: the system refused to map %d bytes: %w", ErrNoMemory, n, err)
 	}
+	h.regions = append(h.regions, region{addr, n})
 	r := &run{addr: addr, size: n, zero: true}
 	h.insert(r, clean)
 	return r, nil
@@ -183,6 +194,7 @@ func (h *pageHeap) discardIdle(before uint32) (more bool) {
 	for r := range h.free[clean].all {
 		if r.left == nil && r.right == nil && osmem.Unmap(r.addr, r.size) == nil {
 			h.free[clean].remove(r)
+			h.regions = slices.DeleteFunc(h.regions, func(g region) bool { return g.addr == r.addr })
 		}
 	}
 	return h.free[dirty].bytes > 0

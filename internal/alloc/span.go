@@ -33,6 +33,8 @@ type span struct {
 
 	// roots[i] keeps alive the Go memory that slot i points to.
 	roots atomic.Pointer[[]unsafe.Pointer]
+	// owners[i] is the owner word of block i: see owner.go.
+	owners atomic.Pointer[[]atomic.Uint64]
 
 	// Guarded by the lock of the class's central list.
 	free       []uint64 // a set bit is a free slot; nil while discarded
@@ -83,6 +85,7 @@ func (s *span) deactivate() {
 	}
 	s.free, s.nfree = nil, 0
 	s.roots.Store(nil)
+	s.owners.Store(nil)
 }
 
 // take moves free slots to the end of buf, lowest address last, and returns

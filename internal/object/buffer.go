@@ -70,3 +70,13 @@ func (b *Buffer[E]) Free() {
 		alloc.FreeBlock(old.block, uintptr(old.n)*unsafe.Sizeof(*e))
 	}
 }
+
+// resize makes a loose block n bytes long, if it can stay where it is. All but
+// the first keep are then zero.
+func (b *Buffer[E]) resize(n, keep int) bool {
+	if !alloc.Resize(b.block, uintptr(b.n), uintptr(n), uintptr(min(keep, b.n))) {
+		return false
+	}
+	b.n = n
+	return true
+}

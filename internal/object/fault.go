@@ -71,6 +71,11 @@ func overReleaseDying(h Handle) error {
 	return fmt.Errorf("arc: over-release: release of %s, which is being deallocated", describe(h))
 }
 
+func doubleFree(addr uintptr, op string) error {
+	return fmt.Errorf("arc: double free: %s of the memory at %#x, which was already freed, "+
+		"or is not the start of a block from an Allocator or BufferPool", op, addr)
+}
+
 // describe names an object as well as its header still allows.
 func describe(h Handle) string {
 	w := h.Cell().Load()
