@@ -13,12 +13,10 @@ import (
 func (b *builder) builtin(call ownership.Call) *value {
 	e, mark := call.Expr, b.serial
 	var args []*value
-	for _, arg := range e.Args {
-		v := b.expr(arg)
-		if call.Builtin != "new" {
-			b.read(v)
-		}
-		args = append(args, v)
+	if call.Builtin == "new" {
+		args = append(args, b.expr(e.Args[0]))
+	} else {
+		args = b.operands(e.Args...)
 	}
 	v := b.build(e, args...)
 	site := b.a.escapes.Sites[e]

@@ -22,9 +22,20 @@ func (b *builder) expr(e ast.Expr) *value {
 // operand lowers e, to be looked at at once.
 func (b *builder) operand(e ast.Expr) *value { return b.read(b.expr(e)) }
 
+// operands is operand for several. As in gc, the variables in a literal are read
+// after the calls in all of them.
+func (b *builder) operands(list ...ast.Expr) (values []*value) {
+	for _, e := range list {
+		values = append(values, b.expr(e))
+	}
+	for _, v := range values {
+		b.read(v)
+	}
+	return values
+}
+
 // build returns the value of e, whose text is the source around its operands.
 func (b *builder) build(e ast.Expr, operands ...*value) *value {
-	operands = slices.DeleteFunc(operands, func(v *value) bool { return v == nil })
 	return &value{code: b.splice(e, editsOf(operands)...), expr: e, typ: b.info.TypeOf(e), operands: operands}
 }
 
@@ -157,9 +168,8 @@ func (b *builder) selector(e *ast.SelectorExpr) *value {
 }
 
 func (b *builder) index(e *ast.IndexExpr) *value {
-	x := b.operand(e.X)
-	i := b.operand(e.Index)
-	v := b.build(e, x, i)
+	v := b.build(e, b.operands(e.X, e.Index)...)
+	x := v.operands[0]
 	if _, ok := ownership.Core(x.typ).(*types.Array); ok {
 		v.mayPanic = b.info.Types[e.Index].Value == nil
 		return b.within(v, x)
@@ -189,9 +199,8 @@ func (b *builder) binary(e *ast.BinaryExpr) *value {
 	if e.Op == token.LAND || e.Op == token.LOR {
 		return b.logical(e)
 	}
-	x := b.operand(e.X)
-	v := b.build(e, x, b.operand(e.Y))
-	switch e.Op {
+	v := b.build(e, b.operands(e.X, e.Y)...)
+	switch x := v.operands[0]; e.Op {
 	case token.QUO, token.REM, token.SHL, token.SHR:
 		v.mayPanic = b.info.Types[e.Y].Value == nil
 	case token.EQL, token.NEQ:

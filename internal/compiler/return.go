@@ -10,11 +10,7 @@ import (
 func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *code {
 	if !b.ownsResults() {
 		// The deferred drops do the rest, in the right order.
-		var values []*value
-		for _, e := range results {
-			values = append(values, b.operand(e))
-		}
-		return b.returnNow(values, s)
+		return b.returnNow(b.operands(results...), s)
 	}
 
 	assigns := b.assignsResults()

@@ -168,8 +168,7 @@ func (fn *function) simple(s ast.Stmt) (l lowered, intact bool) {
 			l.stops = parsed.Builtin == "panic"
 		}
 	case *ast.SendStmt:
-		ch := b.operand(s.Chan)
-		b.finish(b.splice(s, editsOf([]*value{ch, b.operand(s.Value)})...))
+		b.finish(b.splice(s, editsOf(b.operands(s.Chan, s.Value))...))
 	case *ast.IncDecStmt:
 		b.update(s, s.X, nil)
 	case *ast.AssignStmt:

@@ -201,3 +201,11 @@ func taggedConstants() {
 	say(arc.NewFloat(2).Float())
 	_ = a
 }
+
+// Go leaves this order open. The twin keeps the one that gc chooses.
+//
+// Prints: ~g nil
+func literalIsReadAfterLaterCalls() {
+	global = mk("g")
+	show([1]ref{global}[len(forget())-1])
+}

@@ -1,0 +1,35 @@
+// Package workload has four programs, each written twice: as ARC source, and
+// counted by hand. Its benchmarks show what the compiler's counting costs.
+//
+// The two use the same algorithm and data. The one by hand borrows wherever that
+// is safe, moves wherever the old owner is done, and has no defer, so unlike the
+// compiled one it would leak in a panic. Both make the links of the cache's ring
+// with strong stores.
+package workload
+
+import "github.com/arc-for-go/arc"
+
+type tree struct{ left, right arc.Ref[tree] }
+
+type cell struct {
+	value int
+	next  arc.Ref[cell]
+}
+
+// An entry is in a cache's map, and in a ring of entries with the newest first.
+type entry struct {
+	key, value int
+	prev, next arc.Ref[entry]
+}
+
+type cache struct {
+	entries arc.Map[int, arc.Ref[entry]]
+	ring    arc.Ref[entry] // holds no key
+}
+
+const cacheSize = 1024
+
+// keyAt returns the ith key of a sequence that hits the cache about half the time.
+func keyAt(i int) int { return int(uint32(i*i+i) * 2654435761 >> 21) }
+
+type message struct{ values [6]int }
