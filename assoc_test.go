@@ -36,6 +36,7 @@ func TestAssociationsAreByOwnerThenKey(t *testing.T) {
 			}
 		}
 		arc.RemoveAssociated(owners[0])
+		//arc:ignore what it does not release is nil
 		equal(t, "value after RemoveAssociated", keys[1].Get(owners[0]).IsNil(), true)
 		owners[0].Release()
 		owners[1].Release()
@@ -69,6 +70,7 @@ func TestAssignAndWeakHoldNothing(t *testing.T) {
 	}, "p")
 	m.expect("p")
 	equal(t, "weak value once freed", weak.Get(owner), probeRef{})
+	//arc:ignore the call panics, and so returns nothing to release
 	panics(t, "use after free", func() { assign.Get(owner) })
 }
 
@@ -117,6 +119,7 @@ func TestCopyPolicy(t *testing.T) {
 	equal(t, "Chan", copied(t, c), c)
 }
 
+//arc:ignore tagged values have no count
 func TestTaggedOwnerHasAssociations(t *testing.T) {
 	needTagged(t)
 	m, k := newMorgue(t), arc.NewKey[probeRef](arc.PolicyRetain)

@@ -14,6 +14,7 @@ func TestAtomicOwnsItsValue(t *testing.T) {
 	a := slot.Load()
 	equal(t, "count after Load", a.RetainCount(), 2)
 	a.Release()
+	//arc:ignore the slot keeps the value alive after its release
 	slot.Store(a)
 	m.expect("")
 
@@ -34,5 +35,6 @@ func TestLoadOfAnOverReleasedValuePanics(t *testing.T) {
 	m := newMorgue(t)
 	var slot arc.Atomic[probeRef]
 	m.give(func(p probeRef) { slot.Store(p); p.Release() }, "p")
+	//arc:ignore the call panics, and so returns nothing to release
 	panics(t, "use after free", func() { slot.Load() })
 }

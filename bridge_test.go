@@ -23,6 +23,7 @@ func TestBridgesMoveOneReference(t *testing.T) {
 		equal(t, "count after the transfer", a.RetainCount(), 1)
 		a.Release()
 		panics(t, "stale Raw", func() { arc.FromRaw[arc.Any](raw) })
+		//arc:ignore the call panics, and so returns nothing to release
 		panics(t, "stale Raw", func() { arc.BridgeTransfer[arc.Any](raw) })
 	})
 }
@@ -34,6 +35,7 @@ func TestMistypedRawIsRefused(t *testing.T) {
 	r, n := arc.New(1), arc.NewInt(1)
 	defer r.Release()
 	defer n.Release()
+	//arc:ignore the call panics, and so returns nothing to release
 	panics(t, "it holds arc.Ref[int], not arc.Ref[uint]", func() { arc.BridgeTransfer[arc.Ref[uint]](arc.Bridge(r)) })
 	equal(t, "count", r.RetainCount(), 1)
 	panics(t, "wrong type", func() { arc.FromRaw[arc.String](arc.Bridge(n)) })

@@ -32,6 +32,7 @@ func TestSliceSharesAndKeepsTheStorage(t *testing.T) {
 	middle := whole.Slice(2, 8)
 	inner, empty := middle.Slice(1, 3), middle.Slice(6, 6)
 	for _, bounds := range [][2]int{{-1, 0}, {3, 2}, {0, 7}} {
+		//arc:ignore the call panics, and so returns nothing to release
 		panics(t, "out of range for Bytes of length 6", func() { middle.Slice(bounds[0], bounds[1]) })
 	}
 	whole.Data()[3] = 'x'

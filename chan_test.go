@@ -57,6 +57,7 @@ func TestClosedChan(t *testing.T) {
 		}
 	})
 	m.expect("c")
+	//arc:ignore the receive gets nothing
 	p, ok := c.Recv()
 	equal(t, "Recv from an empty closed Chan", p.IsNil() && !ok, true)
 }
@@ -103,6 +104,7 @@ func TestWaitEndsWithTheContextOrClose(t *testing.T) {
 
 		ctx, cancel = context.WithTimeout(t.Context(), time.Hour)
 		defer cancel()
+		//arc:ignore the receive gets nothing
 		_, ok, err := c.RecvContext(ctx)
 		equal(t, "RecvContext gives up", !ok && errors.Is(err, context.DeadlineExceeded), true)
 

@@ -154,6 +154,7 @@ func TestLongChainsAreFreedWithoutRecursion(t *testing.T) {
 			}
 			var head arc.Any
 			for range n {
+				//arc:ignore each link takes over the one before
 				head = link(head)
 			}
 			head.Release()

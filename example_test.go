@@ -100,6 +100,7 @@ func ExampleRegisterTag() {
 	// Output: 12345 true
 }
 
+//arc:ignore the last load is of nil
 func ExampleMakeWeak() {
 	page := arc.New(Page{Number: 1})
 	weak := arc.MakeWeak(page)
@@ -249,6 +250,7 @@ func ExampleBox() {
 	// freeing page 1
 }
 
+//arc:ignore the allocation fails
 func ExampleSetMemoryLimit() {
 	defer arc.SetMemoryLimit(arc.SetMemoryLimit(64 << 20))
 	_, err := arc.TryNewBytes(1 << 30)

@@ -36,6 +36,7 @@ func checkHandle[H retainer[H]](t *testing.T, kind string) {
 			if ok {
 				equal(t, "Any", h.Any(), a)
 				equal(t, "count after As and Any", h.RetainCount(), 1)
+				//arc:ignore the next line releases it, by its other name
 				equal(t, "count after Retain", h.Retain().RetainCount(), 2)
 				h.Release()
 			}

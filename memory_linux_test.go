@@ -58,6 +58,7 @@ func TestRefusedMappingIsErrNoMemory(t *testing.T) {
 		runtime.KeepAlive(bytes.Repeat([]byte{1}, 16<<20))
 		runtime.GC()
 		allow(6 << 20)
+		//arc:ignore the allocation fails
 		_, err := arc.TryNew(1)
 		equal(t, "TryNew is refused", errors.Is(err, arc.ErrNoMemory) && errors.Is(err, unix.ENOMEM), true)
 

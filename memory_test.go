@@ -74,6 +74,7 @@ func TestFreeMemoryOfOneSizeServesAnother(t *testing.T) {
 	}
 }
 
+//arc:ignore the allocations fail
 func TestFailedTryNewReleasesItsArgument(t *testing.T) {
 	type big struct {
 		p probeRef
@@ -93,6 +94,7 @@ func TestFailedTryNewReleasesItsArgument(t *testing.T) {
 	equal(t, "count", kept.RetainCount(), 1)
 }
 
+//arc:ignore the allocations fail
 func TestContainersLoseNothingAtTheLimit(t *testing.T) {
 	leak.Check(t)
 	r, a, m := arc.New(0), arc.NewArray[arc.Ref[int]](), arc.NewMap[int, arc.Ref[int]]()

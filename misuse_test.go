@@ -15,6 +15,8 @@ import (
 )
 
 // accessors returns a use of the payload of each type of handle.
+//
+//arc:ignore the calls panic, and so return nothing to release
 func accessors(r arc.Ref[int], b arc.Bytes, s arc.String, n arc.Number, d arc.Date, a arc.Array[int], m arc.Map[int, int], c arc.Chan[int]) []func() {
 	return []func(){
 		func() { r.Get() },
@@ -178,6 +180,7 @@ func TestRacingDoubleReleasePanicsOnce(t *testing.T) {
 	}
 }
 
+//arc:ignore the allocations fail
 func TestBadSizes(t *testing.T) {
 	leak.Check(t)
 	panics(t, "negative size -1", func() { arc.NewBytes(-1) })

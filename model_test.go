@@ -140,6 +140,7 @@ func (m *machine) pool(t *rapid.T, p *arc.Pool, depth int) {
 			arc.Autorelease(p, s.real)
 		case op == 1:
 			s := pick(t, m.held)
+			//arc:ignore the model releases what is claimed, later
 			arc.ClaimReturn(p, arc.AutoreleaseReturn(p, s.real))
 		case op == 2:
 			other := pick(t, m.held)
@@ -232,6 +233,7 @@ func (m *machine) actions() map[string]func(*rapid.T) {
 		"misuse": func(t *rapid.T) {
 			if s := pick(t, m.all); s.count == 0 {
 				panics(t, "over-release", s.real.Release)
+				//arc:ignore it retains a freed object on purpose
 				panics(t, "use after free", func() { s.real.Retain() })
 			}
 		},

@@ -100,6 +100,7 @@ func TestDrainedPoolPanics(t *testing.T) {
 			for _, p := range pools {
 				panics(t, cause, func() { arc.Autorelease(p, arc.Any{}) })
 				panics(t, cause, func() { arc.AutoreleaseReturn(p, arc.Any{}) })
+				//arc:ignore the call panics, and so returns nothing to release
 				panics(t, cause, func() { arc.ClaimReturn(p, arc.Any{}) })
 				panics(t, cause, func() { p.Nested(func(*arc.Pool) {}) })
 			}

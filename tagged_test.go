@@ -89,9 +89,11 @@ func TestTaggedValuesHaveNoObjectAndNoCount(t *testing.T) {
 		equal(t, "types", [...]bool{isString, isNumber, isDate, isRef}, [...]bool{i == 0, i == 1, i == 2, false})
 	}
 	equal(t, "objects made", arc.ReadStats().Allocs, before)
+	//arc:ignore tagged values have no count
 	noGoAllocs(t, func() { smallValues() })
 }
 
+//arc:ignore the child process only prints the words, and exits
 func TestSwitchesChangeTheWords(t *testing.T) {
 	if testkit.InChild(t) {
 		object := arc.New(0)
@@ -159,6 +161,7 @@ func TestExtendedTagsAreDistinct(t *testing.T) {
 	leak.Check(t)
 	_, err := arc.RegisterTag[int](0)
 	testkit.Contains(t, fmt.Sprint(err), "already registered for arc_test.colour")
+	//arc:ignore the call fails
 	_, err = new(arc.Tag[colour]).New(1)
 	testkit.Contains(t, fmt.Sprint(err), "did not come from RegisterTag")
 

@@ -63,6 +63,7 @@ func TestWeakStaysNilWhenTheGenerationComesRound(t *testing.T) {
 	for range 1<<17 + 10 {
 		r := arc.New(0)
 		cameRound = cameRound || r == first
+		//arc:ignore the load is of nil
 		if arc.MakeWeak(r) == w || !w.Load().IsNil() {
 			t.Fatal("the Weak names a later object")
 		}

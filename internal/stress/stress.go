@@ -142,6 +142,8 @@ func manyHolders(t testing.TB, n int) {
 
 // spillsAndBorrows swings one count far beyond what a header holds, and back,
 // from goroutines that are out of step.
+//
+//arc:ignore its loops retain and release the same number of times
 func spillsAndBorrows(t testing.TB, n int) {
 	const swing = 500_000
 	var deaths atomic.Int32
