@@ -19,7 +19,7 @@ type cell struct {
 // An entry is in a cache's map, and in a ring of entries with the newest first.
 type entry struct {
 	key, value int
-	prev, next arc.Ref[entry]
+	prev, next arc.Ref[entry] //arc:ignore the ring is broken before the cache is released
 }
 
 type cache struct {

@@ -124,6 +124,9 @@ func (x *explorer) special(in *invocation, results []value) bool {
 		if _, ok := x.inline(x.closure(in.operands[last]), []value{nonzero}, false); !ok {
 			x.escape(in.operands[last])
 		}
+	case in.Is(ownership.RuntimePath+".ClaimReturn") && in.operands[last] >= outside && !x.s.object(in.operands[last]).is(untracked):
+		results[0] = in.operands[last]
+		x.retain(results[0], Event{Retain, in.Expr})
 	case in.Is(ownership.RuntimePath + ".As"):
 		results[0], results[1] = in.operands[0], truth(x.choose(2) == 0)
 		if results[1] == zero {
@@ -179,6 +182,11 @@ func (x *explorer) decideSuccess(in *invocation, sum ownership.Summary, results 
 	}
 	ok := x.choose(2) == 0
 	results[last] = truth(ok == (success(in.Sig.Results().At(last).Type()) == nonzero))
+	if last > 1 && isError(in.Sig.Results().At(last).Type()) && isBasic(in.Sig.Results().At(last-1).Type(), types.IsBoolean) &&
+		!slices.Contains(sum.Uses, ownership.ConsumesOnSuccess) {
+		ok = ok && x.choose(2) == 0 // as in (v, ok, err)
+		results[last-1] = truth(ok)
+	}
 	return ok
 }
 

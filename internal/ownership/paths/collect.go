@@ -99,6 +99,7 @@ func (x *explorer) significant(v value) (yes bool) {
 			yes = yes || o.site.kind == elementSite && x.s.holds(o.owner)
 		case o.count != 0, o.deferred != 0, o.is(offered):
 			yes = true
+		case o.is(displaced):
 		case !o.is(pending), o.givenAt != nil:
 			yes = yes || o.site.kind == operandSite || x.mortal(v)
 		}

@@ -37,9 +37,11 @@ type explorer struct {
 
 	s       *state // that a statement is acting on
 	choices *choices
-	frame   *frame
-	work    int // that is left
-	sites   map[siteKey]*site
+	// discarded is the expression of the last expression statement.
+	discarded ast.Expr
+	frame     *frame
+	work      int // that is left
+	sites     map[siteKey]*site
 	// stored holds the fields whose elements the function has assigned.
 	stored  map[*types.Var]bool
 	inlined map[*ast.FuncLit]bool

@@ -2,6 +2,7 @@ package paths
 
 import (
 	"go/ast"
+	"go/constant"
 	"go/types"
 	"slices"
 
@@ -21,7 +22,7 @@ type sweep struct {
 func (x *explorer) iterate(t *target, in []*state, head func([]*state) (stay, leave []*state), post ast.Stmt) []*state {
 	out := x.enter(t, func() (out []*state) {
 		var seen stateSet
-		for in = seen.fresh(in); len(in) > 0; in = seen.fresh(in) {
+		for ; len(in) > 0; in = seen.fresh(in) {
 			x.tooLarge = x.tooLarge || len(seen.list) > maxStates
 			stay, leave := head(in)
 			out = append(out, leave...)
@@ -33,6 +34,11 @@ func (x *explorer) iterate(t *target, in []*state, head func([]*state) (stay, le
 	return x.each(out, Event{BlockEnd, t.stmt}, func() {
 		for _, s := range t.sweeps {
 			x.applySweep(x.collection(s.site.collection), s)
+		}
+		for _, o := range x.s.heap {
+			if o.site.countless {
+				o.flags |= untracked
+			}
 		}
 		x.endScope(t.stmt)
 	})
@@ -85,10 +91,12 @@ func (x *explorer) rangeStmt(s *ast.RangeStmt, label string, in []*state) []*sta
 		}
 		x.setVar(held, v)
 	})
+	mustEnter := x.neverEmpty(s.X)
 	head := func(in []*state) (stay, leave []*state) {
+		defer func() { mustEnter = false }()
 		return x.split(in, s.X, func() bool {
 			over := x.getVar(held, s.X)
-			if x.s.nilness(over) == zero || x.choose(2) == 1 {
+			if !mustEnter && (x.s.nilness(over) == zero || x.choose(2) == 1) {
 				return false
 			}
 			for i, e := range []ast.Expr{s.Key, s.Value} {
@@ -100,6 +108,15 @@ func (x *explorer) rangeStmt(s *ast.RangeStmt, label string, in []*state) []*sta
 		})
 	}
 	return x.iterate(&target{stmt: s, label: label, body: s.Body}, in, head, nil)
+}
+
+// neverEmpty reports whether a range over e certainly has a turn.
+func (x *explorer) neverEmpty(e ast.Expr) bool {
+	if v := x.Info.Types[e].Value; v != nil {
+		return v.Kind() == constant.Int && constant.Sign(v) > 0
+	}
+	lit, ok := ast.Unparen(e).(*ast.CompositeLit)
+	return ok && len(lit.Elts) > 0
 }
 
 // yielded returns what a turn of s, over the value over, assigns to its

@@ -93,12 +93,19 @@ func (x *explorer) operate(in *invocation, kind EventKind, op *ownership.Operati
 	} else {
 		x.use(v, Event{Use, in.exprs[op.Operand]})
 	}
-	if len(results) > 0 && x.kinds.counted(in.Sig.Results().At(0).Type()) {
+	if len(results) > 0 && in.Expr != x.discarded && x.kinds.counted(in.Sig.Results().At(0).Type()) {
 		if o := x.s.object(v); v != zero && (o == nil || o.is(untracked)) {
 			// Whatever the operand is, the result is a reference to account for.
 			v = x.create(x.site(opaqueSite, in.Expr, 0, in.Sig.Results().At(0).Type()), unknown)
 		}
 		results[0] = v
+	}
+	// A loop that does nothing but retain is counting for others, who are as many
+	// as its turns.
+	if o := x.s.object(v); o != nil && !o.is(pending) && x.loops(func(t *target) bool {
+		return len(t.body.List) == 1 && t.body.List[0].Pos() == in.Expr.Pos() && !within(o.site.Node.Pos(), t.stmt)
+	}) != nil {
+		o.site.countless = true
 	}
 	x.retain(v, at)
 }

@@ -37,7 +37,7 @@ func (x *explorer) result(in *invocation, sum ownership.Summary, i int, succeede
 		return lookup(x.s.facts, x.of(in.Expr))
 	case !succeeded && !out.EvenOnError:
 		return x.create(x.site(inertSite, in.Expr, i, t), unknown)
-	case !out.Known && !x.kinds.ofRuntime(t), x.ownsByFlag(t):
+	case !out.Known && (in.Func != nil || !x.kinds.ofRuntime(t)), x.ownsByFlag(t):
 		return x.create(x.site(opaqueSite, in.Expr, i, t), unknown)
 	case out.Inert, out.Wraps && !x.mayCount(in, out.From):
 		return x.create(x.site(inertSite, in.Expr, i, t), unknown)

@@ -45,7 +45,7 @@ type site struct {
 	untilStep  bool
 
 	// These gather what happens to the site's objects on any path.
-	disposed, lent bool
+	disposed, lent, countless bool
 }
 
 type siteKind uint8

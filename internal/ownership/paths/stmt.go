@@ -95,6 +95,7 @@ func (x *explorer) stmt(s ast.Stmt, label string, in []*state) []*state {
 func (x *explorer) simple(s ast.Stmt) {
 	switch s := s.(type) {
 	case *ast.ExprStmt:
+		x.discarded = s.X
 		x.eval(s.X)
 	case *ast.IncDecStmt:
 		x.update(s.X, nil, s)

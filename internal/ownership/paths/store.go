@@ -39,10 +39,27 @@ func (x *explorer) load(base value, key *place, kind siteKind, e ast.Expr) value
 	if b == nil || b.hints&(drained|unsure) != 0 || b.count < 0 {
 		o.hints |= unsure
 	}
+	if x.recurs(base, s.field) {
+		o.flags, o.owner = o.flags|untracked, unknown
+		return v
+	}
 	if b != nil && key != nil {
 		b.setPart(key, v)
 	}
 	return v
+}
+
+// recurs reports whether v was reached by reading field twice already, as on a
+// walk along a list, which has to be cut short.
+func (x *explorer) recurs(v value, field *types.Var) bool {
+	n := 0
+	x.s.lineage(v, func(_ value, o *object) bool {
+		if field != nil && o.site.field == field {
+			n++
+		}
+		return true
+	})
+	return n >= 2
 }
 
 // zeroOf returns the zero value of type t, which node declares.
@@ -200,6 +217,7 @@ func (x *explorer) displace(old, v value, k sink) {
 		}
 	}
 	o.count++
+	o.owner = unknown
 	o.flags, o.field, o.endedAt = o.flags&^(pending|freed)|displaced, k.field, &k.Event
 }
 

@@ -265,3 +265,21 @@ func manyOptional(a, b, c, d, e, g, h, i, j, k, l, m col.Array) bool {
 	}
 	return col.Equal(a, b) && col.Equal(c, d) && col.Equal(e, g) && col.Equal(h, i) && col.Equal(j, k) && col.Equal(l, m)
 }
+
+func fanOut(n int, out chan<- col.Array) {
+	a := col.NewArray()
+	defer a.Release()
+	for range n {
+		a.Retain()
+	}
+	for range n {
+		out <- a
+	}
+}
+
+func certainTurn(run func(func())) {
+	a := col.NewArray()
+	for range 1 {
+		run(a.Release)
+	}
+}

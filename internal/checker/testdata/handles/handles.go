@@ -1,6 +1,7 @@
 package handles
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/arc-for-go/arc"
@@ -156,4 +157,28 @@ func bridges(b arc.Bytes) {
 
 func newName(r arc.Ref[node]) arc.String {
 	return r.Get().name // want `is only borrowed, but is returned as owned`
+}
+
+func threeResults(ctx context.Context, c arc.Chan[arc.Bytes]) {
+	if b, ok, _ := c.RecvContext(ctx); ok {
+		b.Release()
+	}
+}
+
+func claimedInPlace(p *arc.Pool) {
+	s := greeting(p)
+	arc.ClaimReturn(p, s)
+	s.Release()
+}
+
+func reverse(n int) (sum int) {
+	list, reversed := push(n), arc.Ref[node]{}
+	for !list.IsNil() {
+		list.Get().next, reversed, list = reversed, list, list.Get().next
+	}
+	for c := reversed; !c.IsNil(); c = c.Get().next {
+		sum += c.Get().n
+	}
+	reversed.Release()
+	return sum
 }
