@@ -32,7 +32,7 @@ func (b *builder) dest(e ast.Expr) dest {
 	}
 	d.value = b.unboxed(e)
 	root := b.vars[b.a.rootOf(e)]
-	d.owns = b.a.types.Counted(d.typ) && (root == nil || root.storage != unowned)
+	d.owns = b.a.types.Counted(d.typ) && (root == nil || root.storage != unowned) && !b.a.types.LendsPlace(b.info, e)
 	if index, ok := e.(*ast.IndexExpr); ok && b.a.types.PointsToCounted(b.info.TypeOf(index.X)) {
 		if _, isMap := ownership.Core(b.info.TypeOf(index.X)).(*types.Map); isMap {
 			d.m, d.key = d.operands[0], d.operands[1]
@@ -210,7 +210,7 @@ func (b *builder) store(d dest, v *value) {
 	case v.kind == place && b.movesOnExit(d.expr, v.expr):
 		v.code.rewrite(func(c *code) *code { return b.rt("Take(&$)", c) })
 		b.finish(to("Move", address()))
-	case v.kind == place:
+	case v.kind == place && b.a.moveOnly(v.typ) == nil:
 		if !handle {
 			b.flushAfter([]*value{v})
 		}

@@ -20,6 +20,15 @@ func (b *builder) builtin(call ownership.Call) *value {
 	}
 	v := b.build(e, args...)
 	site := b.a.escapes.Sites[e]
+	if b.a.types.IsForeign(v.typ) && call.Builtin != "make" {
+		// A new reference to a slice that counts as a whole has elements of its own.
+		if call.Builtin == "append" {
+			b.flushAfter(args[1:])
+			args[0].code.rewrite(func(c *code) *code { return b.rt("Clone($)", c) })
+		}
+		v.mayPanic = true
+		return b.located(v, false)
+	}
 	if site == nil && !b.a.builtinReleases(call) {
 		return b.pend(v, mark)
 	}

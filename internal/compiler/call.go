@@ -68,6 +68,7 @@ func (b *builder) call(e *ast.CallExpr) *value {
 		b.pinBox(c.fun)
 	}
 	b.lend(c)
+	b.cloneRetained(c)
 	consumed := b.give(c)
 	v := &value{code: b.text(c), expr: e, typ: b.info.TypeOf(e), nonNil: isRuntime(parsed, "Ref.Get", "Box.Get")}
 	return b.consumed(b.results(c, v, mark), consumed)
@@ -137,7 +138,13 @@ func (b *builder) receiver(sel *ast.SelectorExpr) *value {
 	t, indirect := ownership.Receiver(s)
 	x := b.unboxed(sel.X)
 	wantsPointer := ownership.WantsPointer(s.Obj().(*types.Func))
-	if wantsPointer || !b.a.types.Counted(deref(t)) {
+	if b.a.types.IsForeign(x.typ) {
+		return x // whatever it embeds lives as long as it does
+	}
+	if b.a.types.IsForeign(t) {
+		wantsPointer = false
+	}
+	if wantsPointer || !b.a.types.Counted(t) && !b.a.types.Counted(deref(t)) {
 		// Only a copy of the receiver, if anything, goes to the method.
 		v := b.build(x.expr)
 		v.code, v.operands, v.settled = cat(b.read(x).code), []*value{x}, x.settled
@@ -163,7 +170,7 @@ func (b *builder) receiver(sel *ast.SelectorExpr) *value {
 		}
 		v.code, v.typ = fill("$.$", v.code, lit(f.Name())), f.Type()
 	}
-	if ownership.IsPointer(v.typ) {
+	if ownership.IsPointer(v.typ) && !b.a.types.IsForeign(v.typ) {
 		v.code, v.typ, indirect = fill("(*$)", v.code), deref(v.typ), true
 	}
 	if v.mayPanic = indirect; indirect {
@@ -278,6 +285,7 @@ func (b *builder) mayAssignElements(c *call) bool {
 // results finishes v, the value of the call c.
 func (b *builder) results(c *call, v *value, mark int) *value {
 	result := c.contract.Result(0)
+	b.viewed = b.viewed || result.Mode == ownership.View
 	switch {
 	case result.Mode == ownership.View && b.lendsElements(c):
 		v.code.rewrite(func(c *code) *code { return b.rt("Lend($)", c) })
@@ -292,16 +300,33 @@ func (b *builder) results(c *call, v *value, mark int) *value {
 			return b.pend(v, mark)
 		}
 		return v
-	case result.Mode == ownership.Owned:
-		v.kind = fresh
-	case b.isWhole(c.Expr) && b.discards(c.Expr):
-	case isTuple(v.typ):
+	case isTuple(v.typ) && b.lends && b.isWhole(c.Expr) && b.discards(c.Expr) && !b.a.givesResults(c.Call):
+	case isTuple(v.typ) && b.needsSorting(c):
 		return b.claimResults(c, b.pend(v, mark))
+	case isTuple(v.typ) || result.Mode == ownership.Owned:
+		if v.kind = fresh; b.termsOf(c.Func).forgetsOnError(c.Sig, 0) {
+			v.code.rewrite(func(c *code) *code { return b.rt("OnSuccess($)", c) })
+		}
+	case b.isWhole(c.Expr) && b.discards(c.Expr):
+	case b.a.moveOnly(v.typ) != nil:
+		v.kind, v.stable = place, true
 	default:
 		v.kind = fresh
 		v.code.rewrite(func(old *code) *code { return b.claim(c, old, v.typ) })
 	}
 	return b.pend(v, mark)
+}
+
+// needsSorting reports whether some of a call's several results need a statement
+// each before they are the caller's.
+func (b *builder) needsSorting(c *call) bool {
+	for i, r := range slices.Collect(c.Sig.Results().Variables()) {
+		if b.a.types.Counted(r.Type()) &&
+			(c.contract.Result(i).Mode != ownership.Owned || c.Sig.Results().Len() > 2 && b.termsOf(c.Func).forgetsOnError(c.Sig, i)) {
+			return true
+		}
+	}
+	return false
 }
 
 // discards reports whether the statement of e makes no use of its results.
@@ -320,6 +345,7 @@ func (b *builder) claim(c *call, result *code, t types.Type) *code {
 	if r := c.contract.Result(0); r.Mode == ownership.Pooled {
 		return b.rt("Claim($, $)", c.args[ownership.PoolOperand(c.Sig)].code, result)
 	}
+	b.mayShare(c.Expr.Pos(), t)
 	b.noteRetain(c.Expr.Pos(), "the result of "+b.calleeName(c), "it is only lent")
 	return b.retain(result, t)
 }
@@ -328,14 +354,18 @@ func (b *builder) claim(c *call, result *code, t types.Type) *code {
 func (b *builder) claimResults(c *call, v *value) *value {
 	b.flush()
 	// Last first, since it is the last that the callee has left for the handshake.
-	for _, part := range slices.Backward(v.parts) {
-		if part.kind == place {
-			b.add(b.claim(c, cat(lit(part.code.parts[0].text)), part.typ))
-		}
-	}
 	var names []*code
 	for _, part := range v.parts {
 		names = append(names, lit(part.code.parts[0].text))
+	}
+	for i, part := range slices.Backward(v.parts) {
+		switch {
+		case part.kind != place:
+		case c.contract.Result(i).Mode != ownership.Owned:
+			b.add(b.claim(c, names[i], part.typ))
+		case b.termsOf(c.Func).forgetsOnError(c.Sig, i):
+			b.add(b.rt("Forget(&$, $)", names[i], names[len(names)-1]))
+		}
 	}
 	b.ownResults(v, names)
 	return v

@@ -7,6 +7,7 @@ import (
 	"go/version"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/arc-for-go/arc/internal/ownership"
 	"github.com/arc-for-go/arc/internal/ownership/escape"
@@ -41,7 +42,7 @@ func (d *declaration) analyze() *analysis {
 // examine analyses d, and finds all that must be refused in it.
 func (d *declaration) examine(counted func(*types.TypeParam) bool) *analysis {
 	a := &analysis{
-		declaration: d, types: &ownership.Types{Param: counted},
+		declaration: d, types: d.newTypes(counted),
 		parents: map[ast.Node]ast.Node{}, uses: map[types.Object][]*ast.Ident{},
 	}
 	ast.PreorderStack(d.Decl, nil, func(n ast.Node, stack []ast.Node) bool {
@@ -154,6 +155,11 @@ func (a *analysis) check(n ast.Node) bool {
 		a.checkChannel(n.X, n.X.Pos())
 	case *ast.CallExpr:
 		a.checkUnsafe(n)
+		a.checkForeignCall(n)
+	case *ast.AssignStmt:
+		for _, lhs := range n.Lhs {
+			a.checkForeignStore(lhs)
+		}
 	case *ast.DeferStmt:
 		a.checkDeferredResults(n.Call)
 	case *ast.GoStmt:
@@ -197,7 +203,13 @@ func (a *analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 			cure = byHand["Retain"]
 		}
 	}
-	switch {
+	if op := a.isForeignOperation(fn, sel); op != "" {
+		cure = strings.Replace(byHand[op], "the zero handle", "nil", 1)
+	}
+	switch t := a.termsOf(fn); {
+	case cure == "" && t != nil && t.obstacle != "":
+		a.refuse(id.Pos(), "cannot call %s from ARC source: %s", ownership.FuncName(fn), t.obstacle)
+		return
 	case cure != "":
 		a.refuse(id.Pos(), "%s called by hand in ARC source, where the compiler counts: %s", fn.Name(), cure)
 		return
@@ -244,10 +256,10 @@ func (a *analysis) isInstantiation(n, generic ast.Node) bool {
 // or returns "".
 func (c *Compiler) unusual(fn *types.Func) string {
 	contract := c.contractOf(fn)
-	switch mode := contract.Result(0).Mode; {
+	switch {
 	case len(contract.Consumes) > 0:
 		return "takes over an argument"
-	case mode == ownership.Borrowed || mode == ownership.Alias:
+	case slices.ContainsFunc(contract.Results, func(r ownership.Result) bool { return r.Mode == ownership.Borrowed || r.Mode == ownership.Alias }):
 		return "lends its result"
 	}
 	return ""
@@ -257,7 +269,7 @@ func (c *Compiler) unusual(fn *types.Func) string {
 // one of its methods counts.
 func (a *analysis) checkMethods(pos token.Pos, from, to types.Type) {
 	iface, ok := to.Underlying().(*types.Interface)
-	if !ok {
+	if !ok || a.types.IsForeign(from) && a.types.IsForeign(to) {
 		return
 	}
 	for want := range iface.Methods() {
@@ -266,9 +278,11 @@ func (a *analysis) checkMethods(pos token.Pos, from, to types.Type) {
 		if !ok || have.Origin() == want.Origin() {
 			continue
 		}
-		if countsByHand(have) != "" {
+		if countsByHand(have) != "" || a.types.IsForeign(from) && (a.libs.IsRetainName(have.Name()) || a.libs.IsReleaseName(have.Name())) {
 			a.refuse(pos, "%s is used as %s, through which %s could be called by hand: use an interface without that method",
 				a.typeString(from), a.typeString(to), have.Name())
+		} else if a.types.IsForeign(to) && (a.libs.IsRetainName(have.Name()) || a.libs.IsReleaseName(have.Name())) {
+			continue // they are how it counts
 		} else if a.unusual(have) != a.unusual(want) || !slices.Equal(a.contractOf(have).Consumes, a.contractOf(want).Consumes) {
 			a.refuse(pos, "%s is used as %s, but their %s methods disagree on ownership: give both the same //arc: directives",
 				a.typeString(from), a.typeString(to), have.Name())
@@ -277,8 +291,16 @@ func (a *analysis) checkMethods(pos token.Pos, from, to types.Type) {
 }
 
 func (a *analysis) checkChannel(e ast.Expr, pos token.Pos) {
-	if ch, ok := ownership.Core(a.info.TypeOf(e)).(*types.Chan); ok && a.types.Counted(ch.Elem()) {
-		a.refuse(pos, "Go channel of the counted type %s, whose unread elements nothing would release: use arc.Chan", a.typeString(ch.Elem()))
+	ch, ok := ownership.Core(a.info.TypeOf(e)).(*types.Chan)
+	if !ok {
+		return
+	}
+	// Other libraries have a convention: the sender gives, and the receiver owns.
+	switch elem := ch.Elem(); {
+	case (&ownership.Types{Param: a.types.Param}).Counted(elem):
+		a.refuse(pos, "Go channel of the counted type %s, whose unread elements nothing would release: use arc.Chan", a.typeString(elem))
+	case a.libs != nil && !a.types.Counted(elem) && (a.holdsForeign(elem) || a.elementsAreForeign(elem)):
+		a.refuse(pos, "Go channel of %s, which holds references that are counted by hand: use it from a file that counts by hand", a.typeString(elem))
 	}
 }
 

@@ -126,6 +126,7 @@ func (b *builder) laterCall(e *ast.CallExpr, extent escape.Extent) (*call, *valu
 	}
 	c := b.callParts(parsed)
 	b.lend(c)
+	b.cloneRetained(c)
 	return c, nil
 }
 

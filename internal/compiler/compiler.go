@@ -8,6 +8,9 @@ import (
 	"go/token"
 	"go/types"
 	"path/filepath"
+	"slices"
+
+	"golang.org/x/tools/go/packages"
 
 	"github.com/arc-for-go/arc/internal/load"
 	"github.com/arc-for-go/arc/internal/ownership"
@@ -19,6 +22,17 @@ import (
 type Options struct {
 	// NoOptimize keeps all the counting that the rules describe.
 	NoOptimize bool
+	// Libraries describes the other libraries that count. If nil, none does.
+	Libraries *ownership.Libraries
+	// Store, if not nil, keeps inferences between runs.
+	Store Store
+}
+
+// A Store keeps what has been inferred of packages.
+type Store interface {
+	// Load fills in, and reports whether it could.
+	Load(m *packages.Package, in *Inference) bool
+	Save(m *packages.Package, in *Inference)
 }
 
 // A Compiler compiles files of one program. It is not safe for concurrent use.
@@ -30,12 +44,25 @@ type Compiler struct {
 	units   map[*load.Package]*unit
 	// fileOf has the files of those units.
 	fileOf map[*ast.File]*source
+	// generous takes every type parameter to be counted.
+	generous *ownership.Types
+
+	libs       *libraries // nil if there are none
+	terms      map[*types.Func]*terms
+	inferences map[*packages.Package]*Inference
 }
 
 // New returns a compiler for the packages of prog.
 func New(prog *load.Program, opts Options) *Compiler {
-	c := &Compiler{opts: opts, prog: prog, fset: prog.Fset, units: map[*load.Package]*unit{}, fileOf: map[*ast.File]*source{}}
-	c.escapes = escape.NewAnalyzer(env{c})
+	c := &Compiler{
+		opts: opts, prog: prog, fset: prog.Fset, units: map[*load.Package]*unit{}, fileOf: map[*ast.File]*source{},
+		terms: map[*types.Func]*terms{}, inferences: map[*packages.Package]*Inference{},
+	}
+	if opts.Libraries != nil {
+		c.libs = &libraries{c, opts.Libraries, map[types.Type]*ownership.Counting{}}
+	}
+	c.generous = c.newTypes(anyParam)
+	c.escapes = escape.NewAnalyzer(env{c}, c.generous.Foreign)
 	return c
 }
 
@@ -53,21 +80,11 @@ func (c *Compiler) Compile(pkg *load.Package, src *load.File) Output {
 	c.unit(pkg)
 	f := newFile(c.fileOf[src.Syntax])
 	f.compile()
-	for _, list := range []*scanner.ErrorList{&f.out.Errors, &f.out.Notes} {
-		list.Sort()
-		*list = compact(*list)
-	}
+	f.out.Errors.Sort()
+	f.out.Notes.Sort()
+	// One mistake can be met by several routes.
+	f.out.Errors = slices.CompactFunc(f.out.Errors, func(a, b *scanner.Error) bool { return a.Pos.Line == b.Pos.Line && a.Msg == b.Msg })
 	return f.out
-}
-
-// compact removes repeats from a sorted list.
-func compact(list scanner.ErrorList) (out scanner.ErrorList) {
-	for _, e := range list {
-		if len(out) == 0 || *out[len(out)-1] != *e {
-			out = append(out, e)
-		}
-	}
-	return out
 }
 
 // A unit is a package, indexed.
@@ -81,6 +98,7 @@ type unit struct {
 	// funcs has functions, methods and the methods of interfaces, by FuncName.
 	funcs map[string]*declaration
 	generics
+	fields map[string]bool // see arcFields
 }
 
 // A source is a file of a unit.

@@ -46,7 +46,10 @@ func (c *Compiler) contractOf(fn *types.Func) ownership.Contract {
 	if ownership.InRuntime(fn) {
 		return ownership.RuntimeContract(fn)
 	}
-	ts := ownership.Types{Param: anyParam}
+	if t := c.termsOf(fn); t != nil {
+		return t.Contract
+	}
+	ts := c.generous
 	operands := types.NewTuple(ownership.Operands(fn.Signature())...)
 	if !c.prog.IsStandard(fn.Pkg()) && (ts.Counted(operands) || ts.Counted(fn.Signature().Results())) {
 		if d := c.declarationOf(fn); d != nil {

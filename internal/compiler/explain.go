@@ -31,10 +31,12 @@ func (b *builder) explainNoise() string {
 
 func (d *decl) noteRetain(pos token.Pos, what, why string) { d.note(pos, "retain %s: %s", what, why) }
 
+// noteValue explains a retain of v, or refuses it if v has none.
 func (b *builder) noteValue(v *value, why string) {
+	pos, what := b.pos, "value"
 	if v.expr != nil {
-		b.noteRetain(v.expr.Pos(), types.ExprString(v.expr), why)
-	} else {
-		b.noteRetain(b.pos, "value", why)
+		pos, what = v.expr.Pos(), types.ExprString(v.expr)
 	}
+	b.mayShare(pos, v.typ)
+	b.noteRetain(pos, what, why)
 }

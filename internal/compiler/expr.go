@@ -15,6 +15,8 @@ func (b *builder) expr(e ast.Expr) *value {
 	v := b.unboxed(e)
 	if site := b.a.escapes.Boxes[e]; site != nil {
 		b.box(v, site)
+	} else if t := b.a.escapes.Admitted[e]; t != nil {
+		b.admit(v, t)
 	}
 	return v
 }
@@ -56,9 +58,8 @@ func (b *builder) located(v *value, stable bool) *value {
 
 // within marks v as a field or element of whole.
 func (b *builder) within(v, whole *value) *value {
-	v.whole = whole
-	if !holdsReferences(whole) {
-		return v
+	if v.whole = whole; !holdsReferences(whole) {
+		return b.located(v, false) // it may yet be a field that only lends
 	}
 	return b.located(v, whole.stable || whole.kind == temporary)
 }
@@ -95,14 +96,22 @@ func (b *builder) unboxed(e ast.Expr) *value {
 				operands = append(operands, b.operand(bound))
 			}
 		}
-		return b.pend(b.build(e, operands...), mark)
+		v := b.located(b.build(e, operands...), operands[0].stable || operands[0].kind == temporary)
+		if v.mayPanic = true; v.kind == plain {
+			b.pend(v, mark)
+		}
+		return v
 	case *ast.StarExpr:
 		x := b.operand(e.X)
 		v := b.located(b.build(e, x), false)
 		v.mayPanic = !x.nonNil
 		return v
 	case *ast.TypeAssertExpr:
-		v := b.located(b.build(e, b.operand(e.X)), false)
+		x := b.operand(e.X)
+		v := b.located(b.build(e, x), x.stable || x.kind == temporary)
+		if v.kind == plain {
+			b.borrow(x, "it is seen as another type")
+		}
 		if v.mayPanic = true; v.kind == plain {
 			b.pend(v, mark)
 		}
@@ -186,10 +195,16 @@ func (b *builder) unary(e *ast.UnaryExpr) *value {
 		if site := b.a.escapes.Sites[e]; site != nil {
 			return b.allocated(v, site, "Own", mark, x)
 		}
-		return v
+		return b.located(v, true) // a library's object that the user has put together
 	}
 	v := b.build(e, b.operand(e.X))
+	if e.Op == token.AND {
+		return b.located(v, true)
+	}
 	if e.Op == token.ARROW {
+		if b.a.types.Counted(v.typ) {
+			v.kind = fresh
+		}
 		b.pend(v, mark)
 	}
 	return v

@@ -22,7 +22,9 @@ type file struct {
 	identifiers  map[string]bool // every name in the source
 	declares     map[string]bool // every name that it declares
 	allGenerated map[string]bool // every name that the twin adds
-	renames      []edit          // in the current declaration, by position
+	renames      []edit          // edits that go wherever their text does, by position
+	tags         []edit          // of the whole file, by position
+	registered   string          // names the variable that registers foreign types, if any
 	shelters     []shelter
 	declStarts   map[token.Pos]bool
 
@@ -86,14 +88,17 @@ func (f *file) compile() {
 		return
 	}
 
+	f.tags = f.tagFields()
+	registration := f.registerTypes()
 	var edits []edit
 	for _, a := range involved {
 		edits = append(edits, replace(a.Decl, f.lowerDecl(a)))
 	}
+	f.renames = f.tags
 	if len(f.out.Errors) > 0 {
 		return
 	}
-	body := f.spliceRange(f.importsEnd, f.Syntax.FileEnd, edits)
+	body := cat(f.spliceRange(f.importsEnd, f.Syntax.FileEnd, edits), lit("\n"), registration)
 	new(output).write(body, token.NoPos) // to find the imports that it uses
 
 	var err error

@@ -80,6 +80,9 @@ func (d *decl) lowerFunc(syntax ast.Node, typ *ast.FuncType, body *ast.BlockStmt
 		fn.returnedFlag()
 	}
 	setup := b.lines
+	if syntax == d.a.Decl {
+		setup = append(d.registerLocally(fn.top), setup...)
+	}
 	b.lines = nil
 	for _, obj := range slices.AppendSeq(ownership.Operands(fn.sig), fn.sig.Results().Variables()) {
 		if v := d.vars[d.a.escapes.Vars[obj]]; v != nil {
@@ -151,7 +154,7 @@ func (fn *function) countedResults(yield func(*code) bool) {
 // prologue returns the declarations and defers of a function whose body is lowered.
 func (fn *function) prologue(setup []*code) []*code {
 	lines, defers := fn.finishFrame()
-	lines = append(lines, setup...)
+	lines = append(setup, lines...)
 	for _, name := range fn.pins {
 		lines = append(lines, fill("var $ $", lit(name), fn.rt("Pinned")), lit("defer "+name+".Alive()"))
 	}
@@ -190,11 +193,12 @@ func (d *decl) initializer(spec *ast.ValueSpec) *code {
 		}
 		fn := d.newFunction(spec, types.NewSignatureType(nil, nil, nil, nil, types.NewTuple(results...), false), spec.Pos())
 		b := fn.newBuilder(e)
-		if values := b.returnValues([]ast.Expr{e}, nil); len(b.lines) == 1 && len(fn.pins) == 0 && values != nil {
+		setup := d.registerLocally(spec.Pos())
+		if values := b.returnValues([]ast.Expr{e}, nil); len(b.lines) == 1 && len(fn.pins)+len(setup) == 0 && values != nil {
 			edits = append(edits, replace(ast.Unparen(e), values))
 			continue
 		}
-		prologue := fn.prologue(nil)
+		prologue := fn.prologue(setup)
 		var list []*code
 		for i, r := range results {
 			c := d.mustName(r.Type(), spec.Pos())

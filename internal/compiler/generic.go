@@ -47,9 +47,9 @@ func (d *declaration) typeParams() (owner string, params []*types.TypeParam) {
 }
 
 // admitsCounted reports whether the constraint of p allows a counted type.
-func admitsCounted(p *types.TypeParam) bool {
+func (c *Compiler) admitsCounted(p *types.TypeParam) bool {
 	terms := ownership.Terms(p)
-	return terms == nil || slices.ContainsFunc(terms, (&ownership.Types{Param: anyParam}).Counted)
+	return terms == nil || slices.ContainsFunc(terms, c.generous.Counted)
 }
 
 // isHandleParam reports whether p is constrained by arc.Handle, so that code
@@ -76,7 +76,7 @@ func (u *unit) classifyParams() {
 	for _, d := range u.decls {
 		owner, params := d.typeParams()
 		for i, p := range params {
-			if admitsCounted(p) {
+			if u.admitsCounted(p) {
 				u.keys[p] = paramKey{owner, i}
 			}
 			if fn, ok := d.obj.(*types.Func); ok && !d.isARC && !isHandleParam(p) {
@@ -164,6 +164,11 @@ func (a *analysis) checkInstance(at ast.Node, obj types.Object, args *types.Type
 	for i, arg := range list {
 		if !a.types.Counted(arg) {
 			continue
+		}
+		if obj.Pkg().Path() != ownership.RuntimePath || !slices.Contains([]string{"New", "TryNew", "Ref"}, obj.Name()) {
+			if !slices.Contains(harmless, obj.Pkg().Path()+"."+obj.Name()) {
+				a.checkShared(at.Pos(), arg)
+			}
 		}
 		if why := a.whyPlain(obj, i); why != "" {
 			a.refuse(at.Pos(), "%s.%s cannot be used with the counted type %s: %s", obj.Pkg().Name(), obj.Name(), a.typeString(arg), why)

@@ -14,7 +14,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/arc-for-go/arc/internal/compiler"
 	"github.com/arc-for-go/arc/internal/generate"
 	"github.com/arc-for-go/arc/internal/load"
 	"github.com/arc-for-go/arc/internal/testmod"
@@ -51,7 +50,7 @@ func TestHarmless(t *testing.T) {
 	for _, data := range []string{"testdata", "compress/testdata", "image/testdata"} {
 		c.copyData(data)
 	}
-	result, err := generate.Run(generate.Config{Config: load.Config{Dir: m.Dir, Tests: true}, Patterns: patterns, Options: compiler.Options{}})
+	result, err := generate.Run(generate.Config{Config: load.Config{Dir: m.Dir, Tests: true}, Patterns: patterns})
 	if err != nil {
 		t.Fatal(err)
 	}

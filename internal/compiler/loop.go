@@ -95,7 +95,13 @@ func (fn *function) rangeStmt(s *ast.RangeStmt) lowered {
 	depth, firstSlot := len(fn.live), len(fn.slots)
 	key, value := escape.RangeTypes(x.typ)
 	each := fn.newBuilder(s)
-	h.edits = each.bind(rangeVars(s), s.TokPos, s.Tok, []types.Type{key, value})
+	if t := fn.a.received(s); t != nil && s.Key == nil {
+		name := fn.fresh("t")
+		h.edits = []edit{insert(s.Range, lit(name+" := "))}
+		each.receive(name, t)
+	} else {
+		h.edits = each.bind(rangeVars(s), s.TokPos, s.Tok, []types.Type{key, value}, t != nil)
+	}
 	body, _ := fn.block(s.Body, depth, each.lines)
 
 	// The containers' iterators have no clean-up of their own to be ordered with.
@@ -136,9 +142,7 @@ func (fn *function) receiveLoop(s *ast.RangeStmt, all *ast.SelectorExpr) lowered
 		name = v.name
 	}
 	if fn.a.types.Counted(elem) {
-		held := &value{code: lit(name), typ: elem, kind: taken, settled: true}
-		each.keep(held, 0, "")
-		fn.live = append(fn.live, each.tempSlots()...)
+		each.receive(name, elem)
 	} else if v == nil {
 		each.add(lit("_ = " + name))
 	}
@@ -160,24 +164,32 @@ func (fn *function) receiveLoop(s *ast.RangeStmt, all *ast.SelectorExpr) lowered
 }
 
 // bind lowers the variables of a range or select clause, which are given values
-// of the given types. It returns edits to the clause; the builder's lines go at
-// the start of the body.
-func (b *builder) bind(lhs []ast.Expr, opPos token.Pos, op token.Token, given []types.Type) (edits []edit) {
+// of the given types. If owned is set, the first comes with a reference. It
+// returns edits to the clause; the builder's lines go at the start of the body.
+func (b *builder) bind(lhs []ast.Expr, opPos token.Pos, op token.Token, given []types.Type, owned bool) (edits []edit) {
 	if op == token.DEFINE {
-		for _, e := range lhs {
-			if v := b.variable(e); v != nil {
-				name := v.name
-				if v.storage == hoisted {
-					name = b.fresh("t")
-					edits = append(edits, replace(e, lit(name)))
-				}
-				b.adopt(v, name, false)
+		for i, e := range lhs {
+			v, owned := b.variable(e), owned && i == 0
+			if v == nil && !owned {
+				continue
+			}
+			var name string
+			if v != nil && v.storage != hoisted {
+				name = v.name
+			} else {
+				name = b.fresh("t")
+				edits = append(edits, replace(e, lit(name)))
+			}
+			if v == nil {
+				b.receive(name, given[0])
+			} else if b.adopt(v, name, owned); owned && v.storage == hoisted {
+				b.add(lit(v.name + " = " + name))
 			}
 		}
 		return edits
 	}
 
-	if !slices.ContainsFunc(lhs, func(e ast.Expr) bool {
+	if !owned && !slices.ContainsFunc(lhs, func(e ast.Expr) bool {
 		return contains(e, func(e ast.Expr) bool { return b.a.counted(e) || b.a.types.PointsToCounted(b.info.TypeOf(e)) })
 	}) {
 		return nil
@@ -193,10 +205,13 @@ func (b *builder) bind(lhs []ast.Expr, opPos token.Pos, op token.Token, given []
 			v.code = fill("$ == $", name, b.boolean(true))
 		}
 		// The calls on the left run after the value is given, and may free it.
-		if len(b.calls.starts) > 0 {
+		if owned && i == 0 {
+			v.kind = taken
+			b.keep(v, 0, "")
+		} else if len(b.calls.starts) > 0 {
 			b.borrow(v, "the loop gives it")
 		}
-		edits, values = append(edits, replace(e, name)), append(values, v)
+		edits, values = append(edits, replace(e, lit(name.text))), append(values, v)
 	}
 	for _, e := range lhs {
 		dests = append(dests, b.dest(e))

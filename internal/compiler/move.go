@@ -113,7 +113,7 @@ func (b *builder) samePlace(x, y ast.Expr) bool {
 // If memory ran out, the temporaries in it must die in the same order either way.
 func (b *builder) canAdopt(c *call) bool {
 	leaves := leavesOf(c.args)
-	owned := slices.DeleteFunc(slices.Clone(leaves), func(v *value) bool { return v.kind != fresh && v.kind != temporary })
+	owned := slices.DeleteFunc(slices.Clone(leaves), func(v *value) bool { return !v.isOwned() })
 	if len(owned) > 1 || len(owned) == 1 && len(b.temps) > 0 && (len(b.temps) > 1 || b.temps[0] != owned[0].temp) ||
 		len(owned) == 1 && (b.a.escapes.Temps[owned[0].expr] != 0 || isTuple(owned[0].typ)) || b.a.escapes.Temps[c.Expr] != 0 {
 		b.adopting, b.movable = nil, nil

@@ -40,6 +40,8 @@ type quiet struct {
 	events []event // by position
 	// lent has the variables that someone else always owns.
 	lent map[*escape.Var]bool
+	// aliased has the variables that lend to others, and where the last of those ends.
+	aliased map[*escape.Var]token.Pos
 	// candidates has the variables that can borrow if their scope is quiet, and
 	// where that scope starts.
 	candidates map[*escape.Var]token.Pos
@@ -55,7 +57,7 @@ func (a *analysis) scan() *quiet {
 		return a.quiet
 	}
 	q := &quiet{
-		lent: map[*escape.Var]bool{}, candidates: map[*escape.Var]token.Pos{},
+		lent: map[*escape.Var]bool{}, aliased: map[*escape.Var]token.Pos{}, candidates: map[*escape.Var]token.Pos{},
 		known: map[ast.Node]bool{}, defers: map[ast.Node]bool{},
 	}
 	a.quiet = q
@@ -290,9 +292,17 @@ func (a *analysis) classify(v *escape.Var) {
 	fixed := isConstant(v) && v.Extent&escape.Held == 0
 	late := a.isLate(v, v.Extent)
 	// A copy of a variable that never changes, and dies no sooner, is an alias.
-	original := a.rootOf(v.Value)
-	isAlias := original != nil && !a.opts.NoOptimize && isConstant(original) && original.Obj.Kind() != types.ResultVar &&
-		(!late || original.Outermost)
+	// What has no retain can be nothing else, unless it is moved.
+	original, moveOnly := a.originalOf(v), a.moveOnly(v.Obj.Type()) != nil
+	isAlias := original != nil && (!a.opts.NoOptimize || moveOnly) && isConstant(original) && original.Obj.Kind() != types.ResultVar &&
+		(!late || original.Outermost) && (!moveOnly || !a.isOnlyUse(v.Value))
+	if isAlias && fixed {
+		q.aliased[original] = max(q.aliased[original], v.Obj.Parent().End())
+	}
+	// An element of a local slice has no other owner to be lent by.
+	if loop != nil && moveOnly && a.received(loop) == nil {
+		received = true
+	}
 
 	switch {
 	case v.Obj.Kind() == types.ResultVar:
@@ -301,12 +311,46 @@ func (a *analysis) classify(v *escape.Var) {
 		}
 	case fixed && (isParam(v) && !a.isConsumed(v) || received && !late || isAlias):
 		q.lent[v] = true
-	case a.opts.NoOptimize || v.AddressTaken || v.AssignedInClosure || v.Extent&escape.Held != 0 || late || a.isConsumed(v):
+	case a.opts.NoOptimize || moveOnly || a.isReceived(v) || v.AddressTaken || v.AssignedInClosure || v.Extent&escape.Held != 0 || late || a.isConsumed(v):
 		a.noise(start, v.Obj.Name()+" is released")
 	default:
 		q.candidates[v] = start
 		q.events = append(q.events, event{pos: start, write: v, why: v.Obj.Name() + " is released"})
 	}
+}
+
+// originalOf returns the variable that v is declared as a copy of, or of a part
+// of, or nil.
+func (a *analysis) originalOf(v *escape.Var) *escape.Var {
+	e := v.Value
+	if clause, ok := v.Clause.(*ast.CaseClause); ok {
+		e = escape.TypeSwitchGuard(a.parents[a.parents[clause]].(*ast.TypeSwitchStmt))
+	}
+	if assertion, ok := ast.Unparen(e).(*ast.TypeAssertExpr); ok && a.types.IsForeign(a.info.TypeOf(assertion.X)) {
+		e = assertion.X
+	}
+	if original := a.rootOf(e); original != nil && a.types.Counted(original.Obj.Type()) && !a.types.LendsPlace(a.info, e) {
+		return original
+	}
+	return nil
+}
+
+// isOnlyUse reports whether e, which may be nil, is the last mention of a local
+// variable that owns its value.
+func (a *analysis) isOnlyUse(e ast.Expr) bool {
+	v := a.varOf(e)
+	return v != nil && !a.quiet.lent[v] && a.uses[v.Obj][len(a.uses[v.Obj])-1] == ast.Unparen(e)
+}
+
+// isReceived reports whether a range or select gives v a reference from a Go channel.
+func (a *analysis) isReceived(v *escape.Var) bool {
+	switch clause := v.Clause.(type) {
+	case *ast.RangeStmt:
+		return a.received(clause) != nil
+	case *ast.CommClause:
+		return a.received(clause.Comm) != nil
+	}
+	return false
 }
 
 // between returns the events from one position up to another.

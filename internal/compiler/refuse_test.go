@@ -12,13 +12,18 @@ import (
 
 func TestRefusals(t *testing.T) {
 	t.Parallel()
-	m := testmod.New(t)
-	files := copyTree(t, m, "testdata/refuse")
-	_, err := tryGenerate(m, compiler.Options{}, "./...")
-	list, _ := errors.AsType[scanner.ErrorList](err)
-	checkMessages(t, m, files, "ERROR", list)
-	if twins, _ := filepath.Glob(m.Path("*/*.arc.go")); len(twins) > 0 {
-		t.Errorf("a failed run wrote %q", twins)
+	for dir, pattern := range map[string]string{"testdata/refuse": "./...", "testdata/foreign": "./refuse"} {
+		m := testmod.New(t)
+		files := copyTree(t, m, dir)
+		_, err := tryGenerate(m, compiler.Options{}, pattern)
+		list, ok := errors.AsType[scanner.ErrorList](err)
+		if !ok {
+			t.Fatalf("%s: got %v, want refusals", dir, err)
+		}
+		checkMessages(t, m, files, "ERROR", list)
+		if twins, _ := filepath.Glob(m.Path("*/*.arc.go")); len(twins) > 0 {
+			t.Errorf("a failed run wrote %q", twins)
+		}
 	}
 }
 

@@ -27,7 +27,7 @@ func TestMain(m *testing.M) {
 var modes = map[string]compiler.Options{"optimised": {}, "N": {NoOptimize: true}}
 
 func tryGenerate(m *testmod.Module, opts compiler.Options, patterns ...string) (generate.Result, error) {
-	return generate.Run(generate.Config{Config: load.Config{Dir: m.Dir, Tests: true}, Patterns: patterns, Options: opts, Explain: true})
+	return generate.Run(generate.Config{Config: load.Config{Dir: m.Dir, Tests: true}, Patterns: patterns, NoOptimize: opts.NoOptimize, Explain: true})
 }
 
 func mustGenerate(t testing.TB, m *testmod.Module, opts compiler.Options, patterns ...string) generate.Result {
@@ -69,53 +69,74 @@ func TestLifetimes(t *testing.T) {
 	}
 }
 
-// TestRun runs each function in testdata/run whose doc comment has lines that
-// begin "Prints:". It must print those words, and leave nothing alive.
 func TestRun(t *testing.T) {
+	forEachMode(t, func(t *testing.T, opts compiler.Options) {
+		m := testmod.New(t)
+		copyTree(t, m, "testdata/run")
+		checkPrints(t, m, opts, ".")
+	})
+}
+
+func TestForeign(t *testing.T) {
+	forEachMode(t, func(t *testing.T, opts compiler.Options) {
+		m := testmod.New(t)
+		copyTree(t, m, "testdata/foreign")
+		m.Copy("run/prelude.go", "testdata/run/prelude.go")
+		checkPrints(t, m, opts, "./run")
+	})
+}
+
+func forEachMode(t *testing.T, f func(*testing.T, compiler.Options)) {
 	t.Parallel()
 	for mode, opts := range modes {
 		t.Run(mode, func(t *testing.T) {
 			t.Parallel()
-			m := testmod.New(t)
-			want := map[string]string{}
-			var calls strings.Builder
-			for _, name := range copyTree(t, m, "testdata/run") {
-				f, err := parser.ParseFile(token.NewFileSet(), m.Path(name), nil, parser.ParseComments)
-				if err != nil {
-					t.Fatal(err)
-				}
-				for _, d := range f.Decls {
-					if fn, ok := d.(*ast.FuncDecl); ok && strings.Contains(fn.Doc.Text(), "Prints:") {
-						_, words, _ := strings.Cut(fn.Doc.Text(), "Prints:")
-						want[fn.Name.Name] = strings.Join(append(strings.Fields(words), "| live 0"), " ")
-						fmt.Fprintf(&calls, "run(%q, %[1]s)\n", fn.Name.Name)
-					}
-				}
-			}
-			m.Write("main.go", "package main\nfunc main() {\n"+calls.String()+"}\n")
-			for _, path := range mustGenerate(t, m, opts, "./...").Written {
-				text := testmod.Read(t, path)
-				if formatted, err := format.Source([]byte(text)); err != nil || string(formatted) != text {
-					t.Errorf("%s is not as gofmt would write it (%v)", filepath.Base(path), err)
-				}
-			}
-			m.Run("go", "vet", "./...")
-			m.Run("go", "build", "-o", "prog", ".")
-			for _, debug := range []string{"", "rawisa=1,tagged=0"} {
-				cmd := m.Command(m.Path("prog"))
-				cmd.Env = append(os.Environ(), "ARCDEBUG="+debug)
-				out, err := cmd.CombinedOutput()
-				lines := strings.Split(strings.TrimSpace(string(out)), "\n")
-				if err != nil || len(lines) != len(want) {
-					t.Fatalf("ARCDEBUG=%s: %v, with %d lines for %d functions:\n%s", debug, err, len(lines), len(want), out)
-				}
-				for _, line := range lines {
-					if name, got, _ := strings.Cut(line, ": "); got != want[name] {
-						t.Errorf("%s, ARCDEBUG=%s:\n got %s\nwant %s", name, debug, got, want[name])
-					}
-				}
-			}
+			f(t, opts)
 		})
+	}
+}
+
+// checkPrints runs each function of a package whose doc comment has "Prints:".
+// It must print the words after that, and leave nothing alive.
+func checkPrints(t *testing.T, m *testmod.Module, opts compiler.Options, pkg string) {
+	want := map[string]string{}
+	var calls strings.Builder
+	paths, _ := filepath.Glob(m.Path(pkg + "/*.go"))
+	for _, path := range paths {
+		f, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.ParseComments)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, d := range f.Decls {
+			if fn, ok := d.(*ast.FuncDecl); ok && strings.Contains(fn.Doc.Text(), "Prints:") {
+				_, words, _ := strings.Cut(fn.Doc.Text(), "Prints:")
+				want[fn.Name.Name] = strings.Join(append(strings.Fields(words), "| live 0"), " ")
+				fmt.Fprintf(&calls, "run(%q, %[1]s)\n", fn.Name.Name)
+			}
+		}
+	}
+	m.Write(pkg+"/main.go", "package main\nfunc main() {\n"+calls.String()+"}\n")
+	for _, path := range mustGenerate(t, m, opts, pkg).Written {
+		text := testmod.Read(t, path)
+		if formatted, err := format.Source([]byte(text)); err != nil || string(formatted) != text {
+			t.Errorf("%s is not as gofmt would write it (%v)", filepath.Base(path), err)
+		}
+	}
+	m.Run("go", "vet", pkg)
+	m.Run("go", "build", "-o", "prog", pkg)
+	for _, debug := range []string{"", "rawisa=1,tagged=0"} {
+		cmd := m.Command(m.Path("prog"))
+		cmd.Env = append(os.Environ(), "ARCDEBUG="+debug)
+		out, err := cmd.CombinedOutput()
+		lines := strings.Split(strings.TrimSpace(string(out)), "\n")
+		if err != nil || len(lines) != len(want) {
+			t.Fatalf("ARCDEBUG=%s: %v, with %d lines for %d functions:\n%s", debug, err, len(lines), len(want), out)
+		}
+		for _, line := range lines {
+			if name, got, _ := strings.Cut(line, ": "); got != want[name] {
+				t.Errorf("%s, ARCDEBUG=%s:\n got %s\nwant %s", name, debug, got, want[name])
+			}
+		}
 	}
 }
 

@@ -168,7 +168,11 @@ func (fn *function) simple(s ast.Stmt) (l lowered, intact bool) {
 			l.stops = parsed.Builtin == "panic"
 		}
 	case *ast.SendStmt:
-		b.finish(b.splice(s, editsOf(b.operands(s.Chan, s.Value))...))
+		ch, v := b.operand(s.Chan), b.expr(s.Value)
+		sent := b.send(v)
+		if b.finish(b.splice(s, editsOf([]*value{ch, v})...)); sent != nil {
+			b.add(sent)
+		}
 	case *ast.IncDecStmt:
 		b.update(s, s.X, nil)
 	case *ast.AssignStmt:
@@ -337,18 +341,20 @@ func (fn *function) switchStmt(s *ast.SwitchStmt) lowered {
 }
 
 // switchTag lowers the tag of s. Its temporaries die once it is evaluated, unless
-// it is a reference that the calls in the cases could free.
+// it is a reference that the calls in the cases could free, or a library's view.
 func (fn *function) switchTag(s *ast.SwitchStmt) (*value, *builder) {
 	b := fn.newBuilder(s.Tag)
 	tag := b.operand(s.Tag)
 	calls := slices.ContainsFunc(s.Body.List, func(clause ast.Stmt) bool {
 		return slices.ContainsFunc(clause.(*ast.CaseClause).List, func(e ast.Expr) bool { return containsOwn(e, b.runsCode) })
 	})
-	if calls && holdsReferences(tag) {
+	isString := types.Identical(tag.typ.Underlying(), types.Typ[types.String])
+	if calls && holdsReferences(tag) || isString && b.viewed && containsOwn(s.Tag, func(e ast.Expr) bool { return b.a.types.IsForeign(b.info.TypeOf(e)) }) {
 		b.span = s
 		b.borrow(tag, "the cases are compared with it")
 	} else if len(b.temps) > 0 {
-		b.hoist(tag)
+		b.flush()
+		b.name(tag) // a copy, since dropping a temporary makes it nil
 		b.end()
 	}
 	return tag, b
@@ -404,7 +410,7 @@ func (fn *function) selectStmt(s *ast.SelectStmt) lowered {
 	b := fn.newBuilder(s)
 	b.span = s
 	// Each operand is evaluated whole, in order, on entry.
-	heads := make([][]edit, len(s.Body.List))
+	heads, sent := make([][]edit, len(s.Body.List)), make([]*code, len(s.Body.List))
 	for i, clause := range s.Body.List {
 		var operands []ast.Expr
 		switch comm := clause.(*ast.CommClause).Comm.(type) {
@@ -415,10 +421,13 @@ func (fn *function) selectStmt(s *ast.SelectStmt) lowered {
 		case *ast.AssignStmt:
 			operands = []ast.Expr{ast.Unparen(comm.Rhs[0]).(*ast.UnaryExpr).X}
 		}
-		for _, e := range operands {
+		for j, e := range operands {
 			mark := b.serial
 			b.node, b.calls = e, nil
-			v := b.operand(e)
+			v := b.expr(e)
+			if j == 1 {
+				sent[i] = b.send(v)
+			}
 			if heads[i] = append(heads[i], replace(v.expr, v.code)); !v.settled {
 				b.pend(v, mark)
 			}
@@ -431,10 +440,17 @@ func (fn *function) selectStmt(s *ast.SelectStmt) lowered {
 	for i, clause := range s.Body.List {
 		clause := clause.(*ast.CommClause)
 		depth, b := len(fn.live), fn.newBuilder(clause)
+		if sent[i] != nil {
+			b.add(sent[i])
+		}
 		if recv, ok := clause.Comm.(*ast.AssignStmt); ok {
 			b.node = recv
 			given := []types.Type{escape.ReceivedType(fn.info, recv), types.Typ[types.UntypedBool]}
-			heads[i] = append(heads[i], b.bind(recv.Lhs, recv.TokPos, recv.Tok, given)...)
+			heads[i] = append(heads[i], b.bind(recv.Lhs, recv.TokPos, recv.Tok, given, fn.a.received(recv) != nil)...)
+		} else if t := fn.a.received(clause.Comm); t != nil {
+			name := fn.fresh("t")
+			heads[i] = append(heads[i], insert(clause.Comm.Pos(), lit(name+" := ")))
+			b.receive(name, t)
 		}
 		e, ends := fn.clause(clause, clause.Colon, clause.Body, depth, b.lines, heads[i])
 		h.edits, stops = append(h.edits, e), stops && ends

@@ -57,6 +57,8 @@ func (v *value) isRisky() bool {
 	return v.mayPanic || slices.ContainsFunc(v.operands, (*value).isRisky)
 }
 
+func (v *value) isOwned() bool { return v.kind == fresh || v.kind == temporary }
+
 // become makes v a name, and returns the code that it was.
 func (v *value) become(name *code) (old *code) {
 	v.code.rewrite(func(c *code) *code { old = c; return name })
@@ -126,6 +128,9 @@ type statement struct {
 	adopted []*value
 	// moved has the slots that are empty because they were moved from.
 	moved []*slot
+
+	// viewed is set once a call has given a view.
+	viewed bool
 
 	calls  *callIndex
 	serial int
@@ -400,6 +405,8 @@ func (b *builder) take(v *value, why string) {
 	case v.kind == place && b.adopting == nil && b.movable != nil && b.movable(v):
 		v.code.rewrite(func(c *code) *code { return b.rt("Take(&$)", c) })
 		b.moved = append(b.moved, b.variable(v.expr).slot)
+	case v.kind == place && b.a.moveOnly(v.typ) != nil && b.isLastUse(v.expr):
+		v.code.rewrite(func(c *code) *code { return b.rt("Take(&$)", c) })
 	case v.kind == place || v.kind == temporary:
 		b.noteValue(v, why)
 		v.code.rewrite(func(c *code) *code { return b.retain(b.primary(v, c), v.typ) })
@@ -457,6 +464,8 @@ func (b *builder) borrow(v *value, why string) {
 		b.flush()
 	case v.kind == place && v.stable, v.kind == temporary, !holdsReferences(v):
 	case b.isQuiet():
+	case b.a.moveOnly(v.typ) != nil && b.span == nil && !slices.ContainsFunc(slices.Collect(v.leaves), (*value).isOwned):
+		// There is no way to hold it. It has one owner, which must see it through the call.
 	default:
 		b.keep(v, b.a.escapes.Temps[v.expr], why+b.explainNoise())
 	}

@@ -51,7 +51,6 @@ func (f *file) lowerDecl(a *analysis) *code {
 	}
 	d.planVariables()
 	defer func() {
-		f.renames = nil
 		for name := range d.generated {
 			f.allGenerated[name] = true
 		}
@@ -93,6 +92,7 @@ func (d *decl) planVariables() {
 			v.name = d.fresh(v.name + "_")
 		}
 	}
+	d.renames = slices.DeleteFunc(slices.Clone(d.tags), func(e edit) bool { return e.from < d.a.Decl.Pos() || e.from > d.a.Decl.End() })
 	for n := range ast.Preorder(d.a.Decl) {
 		if id, ok := n.(*ast.Ident); ok {
 			if v := d.variable(id); v != nil && v.name != id.Name {
@@ -186,6 +186,7 @@ func (b *builder) adopt(v *variable, given string, owned bool) {
 		return
 	}
 	if !owned {
+		b.mayShare(v.Obj.Pos(), v.Obj.Type())
 		b.noteRetain(v.Obj.Pos(), v.Obj.Name(), b.whyOwns(v))
 		b.add(fill("$ = $", lit(v.name), b.retain(lit(given), v.Obj.Type())))
 	}
@@ -210,6 +211,13 @@ func (d *decl) whyOwns(v *variable) string {
 		return name + " lives until deferred calls have run"
 	}
 	return name + " owns its value"
+}
+
+// mayShare refuses a retain that a type does not have.
+func (d *decl) mayShare(pos token.Pos, t types.Type) {
+	if part := d.a.moveOnly(t); part != nil {
+		d.refuse(pos, sharedMessage, d.typeString(part))
+	}
 }
 
 // retain returns code that retains c, of type t, and has its value.

@@ -3,6 +3,7 @@ package generate
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -11,6 +12,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
+	"github.com/arc-for-go/arc/internal/compiler"
 	"github.com/arc-for-go/arc/internal/load"
 	"github.com/arc-for-go/arc/internal/twin"
 )
@@ -27,7 +29,7 @@ type cache struct {
 	inputs   map[string]digest // by source path
 }
 
-func openCache(cfg Config) *cache {
+func openCache() *cache {
 	c := &cache{packages: map[*packages.Package]digest{}, inputs: map[string]digest{}}
 	dir := os.Getenv("ARCCACHE")
 	if dir == "" {
@@ -36,7 +38,7 @@ func openCache(cfg Config) *cache {
 		}
 	}
 	if self, err := executableDigest(); err == nil && dir != "off" {
-		c.dir, c.settings = dir, fmt.Sprintf("%x %+v", self, cfg.Options)
+		c.dir, c.settings = dir, fmt.Sprintf("%x", self)
 	}
 	return c
 }
@@ -66,9 +68,8 @@ func (c *cache) digestOf(m *packages.Package) digest {
 	if m.Module != nil {
 		fmt.Fprintln(h, m.Module.GoVersion)
 	}
-	immutable := load.IsStandard(m) || m.Module != nil && m.Module.Version != "" && m.Module.Replace == nil && m.Module.Dir != ""
 	for i, path := range slices.Concat(m.GoFiles, m.OtherFiles) {
-		if !immutable {
+		if !load.IsImmutable(m) {
 			text, err := os.ReadFile(path)
 			fmt.Fprintf(h, "%q %x %v\n", path, sha256.Sum256(text), err)
 		} else if info, err := os.Stat(path); err == nil && i == 0 {
@@ -92,19 +93,49 @@ func (c *cache) stamp(source string, text []byte) []byte {
 	return fmt.Appendf(nil, "%x %s\n", c.inputs[source], twin.Sum(text))
 }
 
-// isCurrent reports whether text is the twin that compiling a source of m gives.
-func (c *cache) isCurrent(m *packages.Package, source string, text []byte) bool {
+// isCurrent reports whether text is the twin that compiling a source of m gives,
+// with options that the given string describes.
+func (c *cache) isCurrent(m *packages.Package, options, source string, text []byte) bool {
 	if c.dir == "" {
 		return false
 	}
-	c.inputs[source] = sha256.Sum256(fmt.Appendf(nil, "%s %x", c.settings, c.digestOf(m)))
+	c.inputs[source] = sha256.Sum256(fmt.Appendf(nil, "%s %s %x", c.settings, options, c.digestOf(m)))
 	stamp, err := os.ReadFile(c.entry(source))
 	return err == nil && bytes.Equal(stamp, c.stamp(source, text))
 }
 
 // remember records the twin of a source that isCurrent was asked about.
 func (c *cache) remember(source string, text []byte) {
-	if _, asked := c.inputs[source]; asked && os.MkdirAll(c.dir, 0o777) == nil {
-		_ = os.WriteFile(c.entry(source), c.stamp(source, text), 0o666)
+	if _, asked := c.inputs[source]; asked {
+		c.write(source, c.stamp(source, text))
+	}
+}
+
+// An inferenceStore keeps in a cache what was inferred of packages under one
+// configuration. Inference reads a library's source, which takes seconds.
+type inferenceStore struct {
+	*cache
+	config string
+}
+
+func (s inferenceStore) stampOf(m *packages.Package) []byte {
+	return fmt.Appendf(nil, "%x\n", sha256.Sum256(fmt.Appendf(nil, "%s %s %x", s.settings, s.config, s.digestOf(m))))
+}
+
+func (s inferenceStore) Load(m *packages.Package, in *compiler.Inference) bool {
+	text, _ := os.ReadFile(s.entry(m.Dir + " " + m.ID)) // a missing entry has no stamp
+	text, current := bytes.CutPrefix(text, s.stampOf(m))
+	return s.dir != "" && current && json.Valid(text) && json.Unmarshal(text, in) == nil
+}
+
+func (s inferenceStore) Save(m *packages.Package, in *compiler.Inference) {
+	if text, err := json.Marshal(in); err == nil {
+		s.write(m.Dir+" "+m.ID, append(s.stampOf(m), text...))
+	}
+}
+
+func (c *cache) write(key string, text []byte) {
+	if c.dir != "" && os.MkdirAll(c.dir, 0o777) == nil {
+		_ = os.WriteFile(c.entry(key), text, 0o666)
 	}
 }

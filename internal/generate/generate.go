@@ -34,7 +34,8 @@ type Config struct {
 	Check bool
 	// Explain asks for Result.Notes.
 	Explain bool
-	compiler.Options
+	// NoOptimize keeps all the counting that the rules describe.
+	NoOptimize bool
 }
 
 // Result says what a run did.
@@ -46,20 +47,21 @@ type Result struct {
 // A run is the state of Run.
 type run struct {
 	Config
-	cache  *cache
-	dirs   map[string]*directory
-	named  map[string]bool   // the directories that the patterns name; only their tests are generated
-	done   map[string]bool   // sources, by path
-	twins  map[string][]byte // by the source's path
-	errors scanner.ErrorList
-	result Result
+	cache   *cache
+	dirs    map[string]*directory
+	named   map[string]bool    // the directories that the patterns name; only their tests are generated
+	done    map[string]bool    // sources, by path
+	twins   map[string][]byte  // by the source's path
+	configs map[string]*config // by file
+	errors  scanner.ErrorList
+	result  Result
 }
 
 // Run generates twins. An error in the user's code is a scanner.ErrorList.
 func Run(cfg Config) (Result, error) {
 	r := &run{
-		Config: cfg, cache: openCache(cfg), dirs: map[string]*directory{},
-		named: map[string]bool{}, done: map[string]bool{}, twins: map[string][]byte{},
+		Config: cfg, cache: openCache(), dirs: map[string]*directory{},
+		named: map[string]bool{}, done: map[string]bool{}, twins: map[string][]byte{}, configs: map[string]*config{},
 	}
 	graph, err := r.list(cfg.Config, cfg.Patterns)
 	if err != nil {
@@ -118,7 +120,11 @@ func (r *run) compile(g *load.Graph) error {
 				continue
 			}
 			r.done[path] = true
-			if r.cache.isCurrent(m, path, src.twin) && !r.Explain {
+			config, err := r.configOf(m)
+			if err != nil {
+				return err
+			}
+			if r.cache.isCurrent(m, fmt.Sprint(r.NoOptimize, config.text), path, src.twin) && !r.Explain {
 				continue
 			}
 			if work[m] = append(work[m], path); len(work[m]) == 1 {
@@ -141,9 +147,17 @@ func (r *run) compile(g *load.Graph) error {
 			return nil
 		}
 	}
-	c := compiler.New(prog, r.Options)
+	compilers := map[*config]*compiler.Compiler{}
 	for _, m := range wanted {
 		pkg := prog.Package(m)
+		config, _ := r.configOf(m)
+		if err := config.verify(pkg.Types); err != nil {
+			return err
+		}
+		if compilers[config] == nil {
+			compilers[config] = compiler.New(prog, r.options(g, config))
+		}
+		c := compilers[config]
 		for _, f := range pkg.Files {
 			if slices.Contains(work[m], f.Path) {
 				out := c.Compile(pkg, f)

@@ -161,7 +161,7 @@ func (f importerFunc) Import(path string) (*types.Package, error) { return f(pat
 // Source returns the package, checked from source, that pkg was imported from,
 // or nil if there is none. Its objects need not be those of pkg.
 func (p *Program) Source(pkg *types.Package) *Package {
-	m := p.meta(pkg)
+	m := p.Meta(pkg)
 	if m == nil || m.PkgPath == "unsafe" {
 		return nil
 	}

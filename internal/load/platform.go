@@ -40,7 +40,8 @@ func Platform(name string, x constraint.Expr) string {
 	return platform
 }
 
-func (p *Program) meta(pkg *types.Package) *packages.Package {
+// Meta returns the package of the graph that pkg stands for, or nil.
+func (p *Program) Meta(pkg *types.Package) *packages.Package {
 	if m := p.metaOf[pkg]; m != nil || pkg == nil {
 		return m
 	}
@@ -49,7 +50,7 @@ func (p *Program) meta(pkg *types.Package) *packages.Package {
 
 // IsStandard reports whether pkg, which may be nil, is in the standard library.
 func (p *Program) IsStandard(pkg *types.Package) bool {
-	m := p.meta(pkg)
+	m := p.Meta(pkg)
 	return m == nil || IsStandard(m)
 }
 
@@ -62,7 +63,7 @@ func IsStandard(m *packages.Package) bool {
 
 // MayHaveARC reports whether pkg has ARC source, without parsing it.
 func (p *Program) MayHaveARC(pkg *types.Package) bool {
-	m := p.meta(pkg)
+	m := p.Meta(pkg)
 	if m == nil || IsStandard(m) {
 		return false
 	}
@@ -113,4 +114,25 @@ func declares(d ast.Decl, name string) bool {
 		}
 		return false
 	})
+}
+
+// IsDependency reports whether pkg is in a module that is fetched by version.
+func (p *Program) IsDependency(pkg *types.Package) bool {
+	m := p.Meta(pkg)
+	return m == nil || IsImmutable(m)
+}
+
+// IsImmutable reports whether the files of m stay as they are.
+func IsImmutable(m *packages.Package) bool {
+	return IsStandard(m) || m.Module != nil && m.Module.Version != "" && m.Module.Replace == nil && m.Module.Dir != ""
+}
+
+// DependsOn reports whether m is, or imports, a package whose path satisfies f.
+func DependsOn(m *packages.Package, f func(path string) bool) bool {
+	for dep := range packages.Postorder([]*packages.Package{m}) {
+		if f(dep.PkgPath) {
+			return true
+		}
+	}
+	return false
 }

@@ -1,6 +1,7 @@
 package ownership
 
 import (
+	"go/ast"
 	"go/types"
 	"slices"
 )
@@ -40,20 +41,51 @@ type Types struct {
 	// counted type.
 	Param func(*types.TypeParam) bool
 
-	memo map[types.Type]bool
+	// Foreign, if not nil, adds the counted types of other libraries.
+	Foreign Foreign
+
+	memo map[typeUse]bool
+}
+
+// Foreign knows the counted types of libraries other than arc.
+type Foreign interface {
+	// Is reports whether the values of t are references that a library counts.
+	Is(t types.Type) bool
+	// Owns reports whether a field of a named struct type, with the given tag,
+	// owns such references. If not, whoever uses the type counts them by hand.
+	Owns(field *types.Var, tag string) bool
+}
+
+// A typeUse is a type, and whether it is somewhere that owns foreign references.
+type typeUse struct {
+	t       *types.Named
+	managed bool
+}
+
+// IsForeign reports whether t, which may be nil, is another library's counted type.
+func (ts *Types) IsForeign(t types.Type) bool {
+	return t != nil && ts.Foreign != nil && ts.Foreign.Is(t)
 }
 
 // Counted reports whether a value of type t, which may be nil, holds a
-// reference: it is a handle, an Atomic, or a struct or array that holds one.
-func (ts *Types) Counted(t types.Type) bool {
+// reference: it is a handle, an Atomic, a foreign type, or a struct or array
+// that owns one.
+func (ts *Types) Counted(t types.Type) bool { return ts.counted(t, true) }
+
+func (ts *Types) counted(t types.Type, managed bool) bool {
+	if managed && ts.IsForeign(t) {
+		return true
+	}
 	switch t := types.Unalias(t).(type) {
 	case *types.TypeParam:
 		return ts.Param != nil && ts.Param(t)
 	case *types.Array:
-		return t.Len() > 0 && ts.Counted(t.Elem())
+		return t.Len() > 0 && ts.counted(t.Elem(), managed)
 	case *types.Struct:
-		for f := range t.Fields() {
-			if f.Name() != "_" && ts.Counted(f.Type()) {
+		for i := range t.NumFields() {
+			// Whether a field owns is asked last, since it may take reading its source.
+			if f := t.Field(i); f.Name() != "_" && (ts.counted(f.Type(), managed) ||
+				!managed && ts.Foreign != nil && ts.counted(f.Type(), true) && ts.Foreign.Owns(f, t.Tag(i))) {
 				return true
 			}
 		}
@@ -64,15 +96,46 @@ func (ts *Types) Counted(t types.Type) bool {
 			}
 		}
 	case *types.Named:
-		counted, ok := ts.memo[t]
+		counted, ok := ts.memo[typeUse{t, managed}]
 		if !ok {
-			counted = isWord(t) || ts.Counted(t.Underlying())
+			_, isStruct := t.Underlying().(*types.Struct)
+			counted = isWord(t) || ts.counted(t.Underlying(), managed && !isStruct)
 			if ts.memo == nil {
-				ts.memo = make(map[types.Type]bool)
+				ts.memo = make(map[typeUse]bool)
 			}
-			ts.memo[t] = counted
+			ts.memo[typeUse{t, managed}] = counted
 		}
 		return counted
+	}
+	return false
+}
+
+// Lends reports whether field i of the struct type t holds foreign references
+// without owning them.
+func (ts *Types) Lends(t types.Type, i int) bool {
+	s, _ := Core(t).(*types.Struct)
+	_, named := types.Unalias(t).(*types.Named)
+	return named && ts.Foreign != nil && ts.counted(s.Field(i).Type(), true) && !ts.counted(s.Field(i).Type(), false) &&
+		!ts.Foreign.Owns(s.Field(i), s.Tag(i))
+}
+
+// LendsPlace reports whether e is such a field, or a part of one.
+func (ts *Types) LendsPlace(info *types.Info, e ast.Expr) bool {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.IndexExpr:
+		_, isArray := Core(info.TypeOf(e.X)).(*types.Array)
+		return isArray && ts.LendsPlace(info, e.X)
+	case *ast.SelectorExpr:
+		s := info.Selections[e]
+		if s == nil || s.Kind() != types.FieldVal {
+			return false
+		}
+		t, indirect := Receiver(s)
+		if p, ok := Core(t).(*types.Pointer); ok {
+			t, indirect = p.Elem(), true
+		}
+		_, named := types.Unalias(t).(*types.Named)
+		return ts.Lends(t, s.Index()[len(s.Index())-1]) || !named && !indirect && ts.LendsPlace(info, e.X)
 	}
 	return false
 }
@@ -80,6 +143,9 @@ func (ts *Types) Counted(t types.Type) bool {
 // PointsToCounted reports whether t is a pointer, slice or map whose memory
 // holds counted values.
 func (ts *Types) PointsToCounted(t types.Type) bool {
+	if ts.IsForeign(t) {
+		return false // it counts as a whole
+	}
 	switch t := Core(t).(type) {
 	case *types.Pointer:
 		return ts.Counted(t.Elem())

@@ -76,6 +76,9 @@ func (g *generator) stmts() string {
 func (g *generator) body() string {
 	return g.nested(func() string {
 		text := g.stmts()
+		if g.serial++; !g.calm { // so that the output shows which way control went
+			text = fmt.Sprintf("say(%d)\n%s", -g.serial, text)
+		}
 		if g.oneIn(4) {
 			text += g.jump()
 		}
@@ -157,8 +160,11 @@ func (g *generator) declaration() string {
 			})
 		}
 	}
-	value := g.expr(t)
-	return fmt.Sprintf("%s := %s\n_ = %[1]s", g.declare(t), value)
+	value, use := g.expr(t), "_ = %[1]s"
+	if show, ok := map[typ]string{tRef: "say(id(%[1]s))", tPair: "say(sum(%[1]s))"}[t]; ok && g.oneIn(2) {
+		use = show
+	}
+	return fmt.Sprintf("%s := %s\n"+use, g.declare(t), value)
 }
 
 func (g *generator) returnStmt() string {
@@ -276,6 +282,9 @@ func (g *generator) switchStmt() string {
 		cases := []string{g.expr(t), g.expr(t)}
 		if t == tInt { // constants may not repeat
 			cases = []string{"say(" + cases[0] + ")", "say(" + cases[1] + ")"}
+		}
+		if t == tRef && g.oneIn(2) {
+			tag, cases[1] = "some(g1)", "g1"
 		}
 		g.breakable = true
 		first := g.body()

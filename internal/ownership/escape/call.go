@@ -135,6 +135,8 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 		case g.isRuntimeIterator(call.Expr.Fun):
 		case call.Is(keepers...) && i > 0:
 			g.sink(heap, arg.val, arg.typ, arg.expr.Pos(), "is kept by "+ownership.FuncName(call.Func))
+		case g.isCountedByLibrary(call, arg):
+			g.sink(unknown, g.filter(^countedClass, arg.val), arg.typ, arg.expr.Pos(), "is passed to "+ownership.FuncName(call.Func))
 		case call.Func == nil || call.Method != nil && types.IsInterface(args[0].typ):
 			g.sink(unknown, arg.val, arg.typ, arg.expr.Pos(), "is passed to a function value or interface method")
 		case arg.val != nil || g.types.Counted(arg.typ):
@@ -150,6 +152,13 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 		return r.parts[0]
 	}
 	return r
+}
+
+// isCountedByLibrary reports whether the call's contract says all there is to say
+// of an operand: it is a library's reference, or a slice of them.
+func (g *graph) isCountedByLibrary(call ownership.Call, arg argument) bool {
+	_, isSlice := ownership.Core(arg.typ).(*types.Slice)
+	return call.Func != nil && (g.types.IsForeign(arg.typ) || isSlice && g.types.IsForeign(elemOf(arg.typ))) && !g.env.IsARC(call.Func)
 }
 
 // isRuntimeIterator reports whether e is a container's iterator, which keeps nothing.
@@ -190,6 +199,11 @@ func (g *graph) callResult(call ownership.Call, result ownership.Result, val *ce
 		}
 	case ownership.Alias:
 		return ref{val: val, at: from}
+	case ownership.Borrowed:
+		// What is lent from an operand lasts as long as that does.
+		if from != g.outside && g.types.IsForeign(t) {
+			return ref{val: val, at: from}
+		}
 	}
 	return g.temporary(val, t, call.Expr)
 }
@@ -233,7 +247,7 @@ func (g *graph) conversion(e *ast.CallExpr) ref {
 	_, fromSlice := ownership.Core(from).(*types.Slice)
 	switch {
 	case ownership.IsInterface(to):
-		return ref{val: g.convert(x.val, from, to, e.Args[0], e.Pos())}
+		return ref{val: g.convert(x.val, from, to, e.Args[0], e.Pos()), at: x.at}
 	case toArray && fromSlice:
 		return g.through(x.val, to)
 	case g.classOf(to) == stringClass != (g.classOf(from) == stringClass):

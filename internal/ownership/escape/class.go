@@ -48,7 +48,7 @@ func (a *Analyzer) computeClass(t types.Type) (c class) {
 			return stringClass
 		}
 	case *types.Pointer, *types.Slice, *types.Map, *types.Chan:
-		if a.generous.PointsToCounted(t) {
+		if a.generous.PointsToCounted(t) || a.generous.IsForeign(t) {
 			c = countedClass
 		}
 		return c | plainClass | viewClass

@@ -147,9 +147,9 @@ func (v *Var) blame(o *node) token.Pos {
 	if o.v == nil {
 		return o.syntax.Pos()
 	}
-	for _, pos := range v.Assignments {
-		if pos > o.v.Obj.Pos() {
-			return pos
+	for _, places := range [][]token.Pos{v.Assignments, v.uses} {
+		if i := slices.IndexFunc(places, func(pos token.Pos) bool { return pos > o.v.Obj.Pos() }); i >= 0 {
+			return places[i]
 		}
 	}
 	return v.Obj.Pos()
@@ -195,7 +195,7 @@ func (g *graph) checkSink(s sink) {
 		case s.kind == unknown:
 		case n.kind != view:
 			g.refuse(n, s.pos, s.how)
-		case s.kind == returned && !n.owner.isBorrowed(), s.kind == heap && n.owner.isSole():
+		case s.kind == returned && !n.owner.isBorrowed(), s.kind == heap && (n.owner.isSole() || n.class == stringClass && !n.owner.isBorrowed()):
 			g.refuse(n, s.pos, s.how)
 		}
 	})
@@ -214,9 +214,12 @@ func (g *graph) refuse(n *node, pos token.Pos, how string) {
 			owner = "a local slice, map or interface"
 		}
 		g.problem(pos, "borrowed pointer or view into %s %s, but the object may be freed by then: "+
-			"pass on the handle instead, or copy the data", owner, how)
+			"pass on the handle instead, or copy the data%s", owner, how, map[class]string{stringClass: " with strings.Clone"}[n.class])
 	case n.kind == variable:
 		g.problem(pos, "pointer to %s %s, but its counted values are released when its block ends: %s", n.v.Obj.Name(), how, cure)
+	case n.box && g.types.IsForeign(g.info.TypeOf(n.syntax.(ast.Expr))):
+		g.problem(pos, "interface or hand-counted struct holding %s %s, where nothing would release it: "+
+			"declare the struct in ARC source and use arc.New, or use arc.NewBox", types.ExprString(n.syntax.(ast.Expr)), how)
 	case n.box:
 		g.problem(pos, "interface holding the counted value %s %s, where nothing would release it: "+
 			"use arc.Any, arc.Weak, arc.NewBox or a bridge", types.ExprString(n.syntax.(ast.Expr)), how)

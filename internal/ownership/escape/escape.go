@@ -46,13 +46,17 @@ type Result struct {
 	// Sites has each expression that allocates Go memory for counted values: a
 	// literal of a slice or map, &T{}, make, new and append.
 	Sites map[ast.Expr]*Site
-	// Boxes has each counted value that is copied into an interface or a method value.
+	// Boxes has each counted value that is copied into something that will not
+	// release it: an interface, a method value, or a field that only lends.
 	Boxes map[ast.Expr]*Site
 	// Closures has those that outlive something that they refer to, by their
 	// *ast.FuncLit, method value, *ast.GoStmt, or call that runs one once.
 	Closures map[ast.Node]*Closure
 	// Temps has the temporaries that must outlive their statement.
 	Temps map[ast.Expr]Extent
+	// Admitted has each uncounted value that becomes one of a library's counted
+	// interface types, and that type.
+	Admitted map[ast.Expr]types.Type
 	// Conversions lists the places where a value becomes an interface.
 	Conversions []Conversion
 	Problems    []ownership.Problem
@@ -85,7 +89,7 @@ type Var struct {
 	Zeroed bool
 	// Assigned is what it is last assigned, if that is one expression.
 	Assigned ast.Expr
-	// Clause is the *ast.RangeStmt or *ast.CaseClause that gives it its value, if any.
+	// Clause is the *ast.RangeStmt, *ast.CaseClause or *ast.CommClause that gives it its value, if any.
 	Clause ast.Node
 
 	AddressTaken      bool
@@ -164,11 +168,12 @@ type Analyzer struct {
 	stale     []*summary
 }
 
-// NewAnalyzer returns an analyzer that asks env about callees.
-func NewAnalyzer(env Env) *Analyzer {
+// NewAnalyzer returns an analyzer that asks env about callees. If no other
+// library counts, foreign is nil.
+func NewAnalyzer(env Env, foreign ownership.Foreign) *Analyzer {
 	return &Analyzer{
 		env:       env,
-		generous:  ownership.Types{Param: func(*types.TypeParam) bool { return true }},
+		generous:  ownership.Types{Param: func(*types.TypeParam) bool { return true }, Foreign: foreign},
 		classes:   map[types.Type]class{},
 		summaries: map[operand]*summary{},
 	}

@@ -6,6 +6,7 @@ import (
 	"go/constant"
 	"go/token"
 	"go/types"
+	"slices"
 
 	"github.com/arc-for-go/arc/internal/ownership"
 )
@@ -95,6 +96,18 @@ func (g *graph) box(e ast.Expr, val *cell) *cell {
 	return g.cellOf(n)
 }
 
+// lender stands for the type of a field that holds a reference without owning it.
+// To store in one is like storing in an interface.
+var lender types.Type = types.NewInterfaceType(nil, nil)
+
+// destType returns the type that a value is converted to when it is assigned to e.
+func (g *graph) destType(e ast.Expr) types.Type {
+	if g.types.LendsPlace(g.info, e) {
+		return lender
+	}
+	return g.info.TypeOf(e)
+}
+
 // evalAs evaluates e for assignment to type t.
 func (g *graph) evalAs(e ast.Expr, t types.Type) *cell {
 	return g.convert(g.eval(e).val, g.info.TypeOf(e), t, e, e.Pos())
@@ -103,11 +116,20 @@ func (g *graph) evalAs(e ast.Expr, t types.Type) *cell {
 // convert handles the assignment of val to another type. The expression e is
 // nil if the value has none of its own.
 func (g *graph) convert(val *cell, from, to types.Type, e ast.Expr, pos token.Pos) *cell {
-	if from == nil || !ownership.IsInterface(to) || types.Identical(from, to) {
+	if from == nil || !ownership.IsInterface(to) || types.Identical(from, to) || from == types.Typ[types.UntypedNil] {
 		return val
 	}
 	g.result.Conversions = append(g.result.Conversions, Conversion{pos, from, to})
 	switch lit, _ := ast.Unparen(e).(*ast.CompositeLit); {
+	case g.types.IsForeign(to) && g.types.IsForeign(from):
+		return val // the same reference
+	case g.types.IsForeign(to) && (e == nil || g.types.Counted(from)):
+		g.problem(pos, "value of a type that is not the library's becomes a %s here, where the compiler cannot count it: "+
+			"convert a pointer to it, in an expression of its own", to)
+		return val
+	case g.types.IsForeign(to):
+		g.result.Admitted[e] = to
+		return val
 	case !g.types.Counted(from), lit != nil && len(lit.Elts) == 0:
 		return val
 	case e == nil:
@@ -180,8 +202,7 @@ func (g *graph) eval(e ast.Expr) ref {
 	case *ast.StarExpr:
 		return g.through(g.eval(e.X).val, t)
 	case *ast.TypeAssertExpr:
-		x := g.eval(e.X).val
-		return ref{val: g.filter(g.classOf(t), x), at: x}
+		return g.assert(g.eval(e.X), g.info.TypeOf(e.X), t)
 	case *ast.CallExpr:
 		return g.call(e)
 	case *ast.BinaryExpr:
@@ -201,6 +222,20 @@ func (g *graph) eval(e ast.Expr) ref {
 		}
 	}
 	return ref{}
+}
+
+// assert returns the value x, of the interface type from, asserted to type to.
+func (g *graph) assert(x ref, from, to types.Type) ref {
+	if tuple, ok := to.(*types.Tuple); ok {
+		to = tuple.At(0).Type()
+	}
+	switch {
+	case !g.types.IsForeign(from):
+		return ref{val: g.filter(g.classOf(to), x.val), at: x.val}
+	case g.types.Counted(to):
+		return x
+	}
+	return ref{val: g.union(x.val, g.viewsOf(x.at, viewClass, nil))}
 }
 
 func (g *graph) ident(id *ast.Ident) ref {
@@ -258,12 +293,23 @@ func ElementTypes(info *types.Info, t types.Type, i int, elt ast.Expr) (key, val
 	return nil, elemOf(t)
 }
 
+// fieldIndex returns the number of the field that element i of a literal sets.
+func fieldIndex(s *types.Struct, i int, elt ast.Expr) int {
+	if kv, ok := elt.(*ast.KeyValueExpr); ok {
+		return slices.IndexFunc(slices.Collect(s.Fields()), func(f *types.Var) bool { return f.Name() == kv.Key.(*ast.Ident).Name })
+	}
+	return i
+}
+
 func (g *graph) literal(e *ast.CompositeLit, pointer types.Type) ref {
 	t, addressed := LiteralType(g.info, e)
 	defer g.carry(e.Elts)()
 	var parts []*cell
 	for i, elt := range e.Elts {
 		keyType, valueType := ElementTypes(g.info, t, i, elt)
+		if s, ok := ownership.Core(t).(*types.Struct); ok && g.types.Lends(t, fieldIndex(s, i, elt)) {
+			valueType = lender
+		}
 		if kv, ok := elt.(*ast.KeyValueExpr); ok {
 			if elt = kv.Value; keyType != nil {
 				parts = append(parts, g.evalAs(kv.Key, keyType))
@@ -286,8 +332,11 @@ func (g *graph) literal(e *ast.CompositeLit, pointer types.Type) ref {
 func (g *graph) embedded(x ref, t types.Type, path []int) ref {
 	for _, i := range path {
 		if p, ok := ownership.Core(t).(*types.Pointer); ok {
+			inside, foreign := x.at, g.types.IsForeign(t)
 			t = p.Elem()
-			x = g.through(x.val, t)
+			if x = g.through(x.val, t); foreign {
+				x.at = g.union(x.at, g.viewsOf(inside, viewClass, t))
+			}
 		}
 		t = ownership.Core(t).(*types.Struct).Field(i).Type()
 		x = g.within(x, t)
@@ -318,7 +367,7 @@ func (g *graph) selector(e *ast.SelectorExpr) ref {
 
 // selected evaluates the operand of a selector.
 func (g *graph) selected(e *ast.SelectorExpr) ref {
-	if id, ok := ast.Unparen(e.X).(*ast.Ident); ok && ownership.IsHandle(g.info.TypeOf(id)) {
+	if id, ok := ast.Unparen(e.X).(*ast.Ident); ok && (ownership.IsHandle(g.info.TypeOf(id)) || g.types.IsForeign(g.info.TypeOf(id))) {
 		if v := g.root(id); v != nil {
 			v.received++
 		}

@@ -143,7 +143,7 @@ func (a *Analyzer) newGraph(src *Source, ts *ownership.Types, s *summary) *graph
 		carried: map[*Var]int{},
 		result: &Result{
 			Vars: map[*types.Var]*Var{}, Sites: map[ast.Expr]*Site{}, Boxes: map[ast.Expr]*Site{},
-			Closures: map[ast.Node]*Closure{}, Temps: map[ast.Expr]Extent{},
+			Closures: map[ast.Node]*Closure{}, Temps: map[ast.Expr]Extent{}, Admitted: map[ast.Expr]types.Type{},
 		},
 	}
 	g.outside = g.cellOf(&node{kind: outside, class: anyClass})

@@ -203,7 +203,7 @@ func (g *graph) send(s *ast.SendStmt) {
 func (g *graph) assignAll(lhs, rhs []ast.Expr, stmt ast.Node) {
 	for i, e := range lhs {
 		var value ast.Expr
-		if len(rhs) == len(lhs) {
+		if len(rhs) == len(lhs) || i == 0 && len(rhs) == 1 && isAssertion(rhs[0]) {
 			value = rhs[i]
 		}
 		if v := g.declareIdent(e, stmt.End()); v != nil {
@@ -214,11 +214,16 @@ func (g *graph) assignAll(lhs, rhs []ast.Expr, stmt ast.Node) {
 	}
 	defer g.enter(false)()
 	defer g.carry(rhs)()
-	for i, c := range g.evalAll(rhs, len(lhs), func(i int) types.Type { return g.info.TypeOf(lhs[i]) }) {
+	for i, c := range g.evalAll(rhs, len(lhs), func(i int) types.Type { return g.destType(lhs[i]) }) {
 		if v := g.assign(lhs[i], c, stmt); v != nil && !g.isFresh(rhs[min(i, len(rhs)-1)]) {
 			v.copyOf = true
 		}
 	}
+}
+
+func isAssertion(e ast.Expr) bool {
+	_, ok := ast.Unparen(e).(*ast.TypeAssertExpr)
+	return ok
 }
 
 func (g *graph) declareIdent(e ast.Expr, pos token.Pos) *Var {
@@ -244,7 +249,7 @@ func (g *graph) isFresh(e ast.Expr) bool {
 
 // assign stores c in lhs, and returns the variable if lhs is one.
 func (g *graph) assign(lhs ast.Expr, c *cell, stmt ast.Node) *Var {
-	t := g.info.TypeOf(lhs)
+	t := g.destType(lhs)
 	id, isIdent := ast.Unparen(lhs).(*ast.Ident)
 	if isIdent && id.Name == "_" {
 		return nil
@@ -288,7 +293,7 @@ func (g *graph) bind(lhs ast.Expr, c *cell, from types.Type, clause, loop ast.No
 		v.Clause = loop
 	}
 	defer g.enter(false)()
-	if v := g.assign(lhs, g.convert(c, from, g.info.TypeOf(lhs), nil, lhs.Pos()), clause); v != nil {
+	if v := g.assign(lhs, g.convert(c, from, g.destType(lhs), nil, lhs.Pos()), clause); v != nil {
 		v.copyOf = true
 	}
 }
@@ -417,7 +422,7 @@ func (g *graph) typeSwitch(s *ast.TypeSwitchStmt) {
 		if obj, ok := g.info.Implicits[clause].(*types.Var); ok {
 			v := g.declare(obj, clause.Colon)
 			v.copyOf, v.Clause = true, clause
-			g.flow(v.node.contents, x.val, g.classOf(obj.Type()))
+			g.flow(v.node.contents, g.assert(x, g.info.TypeOf(TypeSwitchGuard(s).X), obj.Type()).val, anyClass)
 		}
 		g.stmts(clause.Body)
 		leave()
@@ -440,9 +445,9 @@ func (g *graph) selectStmt(s *ast.SelectStmt) {
 		leave := g.enter(false)
 		g.blockEnds(clause.Body, clause.End())
 		if receive != nil {
-			g.bind(receive.Lhs[0], g.outside, ReceivedType(g.info, receive), receive, nil)
+			g.bind(receive.Lhs[0], g.outside, ReceivedType(g.info, receive), receive, clause)
 			if len(receive.Lhs) > 1 {
-				g.bind(receive.Lhs[1], nil, nil, receive, nil)
+				g.bind(receive.Lhs[1], nil, nil, receive, clause)
 			}
 		}
 		g.stmts(clause.Body)

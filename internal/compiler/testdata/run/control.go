@@ -283,3 +283,14 @@ start:
 		say("second")
 	}
 }
+
+// Prints: same ~a
+func switchOnTemporary() {
+	a := mk("a")
+	switch first(a, a) {
+	case ref{}:
+		say("nil")
+	case a:
+		say("same")
+	}
+}

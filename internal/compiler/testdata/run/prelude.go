@@ -82,17 +82,21 @@ func await(n int) {
 	}
 }
 
+var foreignLive = func() int { return 0 }
+
+func live() int { return int(arc.ReadStats().LiveObjects) + foreignLive() }
+
 func run(test string, f func()) {
 	debug.SetGCPercent(-1)
-	before := arc.ReadStats().LiveObjects
+	before := live()
 	f()
 	var out []string
 	for len(words) > 0 {
 		out = append(out, <-words)
 	}
 	// Another goroutine may be between an object's Dealloc and its freeing.
-	for deadline := time.Now().Add(time.Second); arc.ReadStats().LiveObjects != before && time.Now().Before(deadline); {
+	for deadline := time.Now().Add(time.Second); live() != before && time.Now().Before(deadline); {
 		runtime.Gosched()
 	}
-	fmt.Printf("%s: %s\n", test, strings.Join(append(out, fmt.Sprint("| live ", int64(arc.ReadStats().LiveObjects-before))), " "))
+	fmt.Printf("%s: %s\n", test, strings.Join(append(out, fmt.Sprint("| live ", live()-before)), " "))
 }

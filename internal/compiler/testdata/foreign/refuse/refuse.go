@@ -1,0 +1,49 @@
+//go:build arc
+
+package refuse
+
+import (
+	"example.com/m/lib"
+	"github.com/arc-for-go/arc"
+)
+
+func byHand(a lib.Array, p *lib.Page) {
+	a.Retain()         // ERROR `Retain called by hand`
+	defer a.Release()  // ERROR `Release called by hand.*assign nil`
+	lib.ReleasePage(p) // ERROR `ReleasePage called by hand`
+}
+
+func unknown(s lib.Source, a lib.Array) {
+	s.Pull()               // ERROR `cannot call Source.Pull from ARC source: it is not known whether the caller owns.*//arc:borrowed.*arc.toml.*names = \["Source.Pull"\] results = \["owned"\]`
+	lib.Sometimes(a, true) // ERROR `it is not known whether it takes over a: write //arc:consumes a`
+	lib.Both()             // ERROR `references inside a \[\]lib.Array`
+	lib.Stream()           // ERROR `it is not known whether the caller owns`
+}
+
+func view() string {
+	a := lib.NewInts("a")
+	return a.Name() // ERROR `view into a is returned.*strings.Clone`
+}
+
+func viewsInOuterMemory(next func() *lib.Batch, all *[]string) {
+	seen := map[string]bool{}
+	for range 2 {
+		b := next()
+		seen[b.Column(0).Name()] = true         // ERROR `view into b is stored in seen`
+		*all = append(*all, b.Column(0).Name()) // ERROR `view into b is stored in memory that outlives it`
+	}
+}
+
+func viewOfParameter(b *lib.Batch) string { return b.Column(0).Name() }
+
+func inHandCountedStruct(o *lib.Options, ch chan lib.Options) lib.Options {
+	o.Values = lib.NewInts("a")                  // ERROR `hand-counted struct holding`
+	<-ch                                         // ERROR `holds references that are counted by hand`
+	return lib.Options{Values: lib.NewInts("b")} // ERROR `hand-counted struct holding.*is returned`
+}
+
+func inPlace(l lib.List, ds []lib.Datum, d lib.Datum) {
+	l[0] = nil                // ERROR `counted as a whole`
+	_ = append(ds, d)         // ERROR `lib.Datum has no retain`
+	arc.NewArray[lib.Datum]() // ERROR `lib.Datum has no retain`
+}
