@@ -30,7 +30,7 @@ var Summaries = &analysis.Analyzer{
 	FactTypes:  []analysis.Fact{new(summaryFact), new(roleFact)},
 }
 
-// ConfigFile, if set, is the configuration for every package.
+// ConfigFile is the configuration for every package, if it is set.
 var ConfigFile string
 
 // A summaryFact is the summary of an exported function or method.

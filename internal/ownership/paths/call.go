@@ -114,10 +114,12 @@ func (x *explorer) special(in *invocation, results []value) bool {
 	last := len(in.operands) - 1
 	name := ownership.QualifiedName(in.Func)
 	switch {
-	case neverReturns(name):
+	case endsPath(name):
 		x.s.ended = true
 	case in.Is("errors.New", "fmt.Errorf", "google.golang.org/grpc/status.Error", "google.golang.org/grpc/status.Errorf"):
 		results[0] = nonzero
+	case strings.HasPrefix(name, testify):
+		return x.assertion(in)
 	case in.RunsOnce():
 		x.spawn(in.operands[last], nil, false, Event{Go, in.Expr})
 	case in.Is(ownership.RuntimePath+".WithPool", ownership.RuntimePath+".Pool.Nested") && x.closure(in.operands[last]) != nil:
@@ -141,14 +143,44 @@ func (x *explorer) special(in *invocation, results []value) bool {
 	return true
 }
 
-func neverReturns(name string) bool {
+const testify = "github.com/stretchr/testify/"
+
+// assertion takes an assertion about an error or a panic to hold, and reports
+// whether the call is one.
+func (x *explorer) assertion(in *invocation) bool {
+	name := strings.TrimSuffix(in.Func.Name(), "f")
+	for i, e := range in.exprs {
+		if lit := x.closure(in.operands[i]); lit != nil && strings.HasPrefix(name, "Panics") {
+			x.inlined[lit] = true // and so not checked
+			return true
+		}
+		if !isError(x.typeOf(e)) {
+			continue
+		}
+		switch name {
+		case "NoError", "Nil":
+			x.s.ended = !x.isNil(e) || x.s.ended
+		case "Error", "NotNil", "ErrorIs", "ErrorAs", "ErrorContains", "EqualError":
+			x.s.ended = x.isNil(e) || x.s.ended
+		default:
+			return false
+		}
+		return true
+	}
+	return false
+}
+
+// endsPath reports whether there is nothing to check after a call of the named function.
+func endsPath(name string) bool {
 	pkg, _, _ := strings.Cut(name, ".")
 	last := name[strings.LastIndex(name, ".")+1:]
 	switch pkg {
 	case "log":
 		return strings.HasPrefix(last, "Fatal") || strings.HasPrefix(last, "Panic")
 	case "testing":
-		return strings.HasPrefix(last, "Fatal") || last == "FailNow" || strings.HasPrefix(last, "Skip") && last != "Skipped"
+		// What a test does once it has failed does not matter.
+		return strings.HasPrefix(last, "Fatal") || strings.HasPrefix(last, "Error") || last == "Fail" || last == "FailNow" ||
+			strings.HasPrefix(last, "Skip") && last != "Skipped"
 	}
 	return name == "os.Exit" || name == "runtime.Goexit"
 }
@@ -180,7 +212,8 @@ func (x *explorer) decideSuccess(in *invocation, sum ownership.Summary, results 
 	if last < 0 || !matters {
 		return true
 	}
-	ok := x.choose(2) == 0
+	// If no one looks, failure leaves less to release, and shows nothing new.
+	ok := in.Expr == x.unchecked || x.choose(2) == 0
 	results[last] = truth(ok == (success(in.Sig.Results().At(last).Type()) == nonzero))
 	if last > 1 && isError(in.Sig.Results().At(last).Type()) && isBasic(in.Sig.Results().At(last-1).Type(), types.IsBoolean) &&
 		!slices.Contains(sum.Uses, ownership.ConsumesOnSuccess) {

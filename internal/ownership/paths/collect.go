@@ -158,7 +158,7 @@ func (x *explorer) forgetBalanced() {
 	for _, o := range s.heap {
 		o.dropParts(func(p part) bool {
 			c := s.object(p.value)
-			if o.is(local) && x.balanced(p.value) && c.site.kind != operandSite || c.site.kind == fieldSite && c.held() < 0 {
+			if o.is(local) && x.balanced(p.value) && c.site.kind != operandSite && c.site.kind != viewSite || c.site.kind == fieldSite && c.held() < 0 {
 				o.hints |= changed
 				return true
 			}

@@ -35,7 +35,9 @@ func (x *explorer) release(v value, at Event) {
 		case o.is(local):
 			x.publish(u, at) // its destructor is checked on its own
 			o.flags |= untracked
-		case u == v || !(o.is(pending) && !o.is(taken) && x.s.object(o.owner) != nil && x.s.object(o.owner).is(local)) && (!mixed || o.held() > 0 || o.site.kind == operandSite):
+		case u != v && o.flags&(pending|taken) == pending && o.owner >= outside && x.s.object(o.owner).is(local):
+			// It only stands for elements that are here in their own right.
+		case u == v || !mixed || o.held() > 0 || o.site.kind == operandSite:
 			x.giveUp(u, at)
 		}
 		return false

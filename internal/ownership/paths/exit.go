@@ -234,7 +234,7 @@ func (x *explorer) loan(v value) ownership.Outcome {
 			}
 		case ownedSite:
 			out.Known = out.Known && o.count <= 0 // or else its leak is the fault
-		case opaqueSite, localSite:
+		case opaqueSite, localSite, inertSite:
 			out.Known = out.Known && o == x.s.heap[0] || out.Mode == ownership.View
 		}
 		return true

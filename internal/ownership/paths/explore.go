@@ -39,6 +39,8 @@ type explorer struct {
 	choices *choices
 	// discarded is the expression of the last expression statement.
 	discarded ast.Expr
+	// unchecked is the last call whose final result was assigned to _.
+	unchecked ast.Expr
 	frame     *frame
 	work      int // that is left
 	sites     map[siteKey]*site

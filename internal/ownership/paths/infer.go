@@ -5,7 +5,6 @@ import (
 	"go/types"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/arc-for-go/arc/internal/ownership"
 )
@@ -185,7 +184,7 @@ func (x *explorer) inferOutcome(i int, uses []ownership.Use) ownership.Outcome {
 	t := x.sig.Results().At(i).Type()
 	if x.kinds.counted(t) && x.promisesOwned(conflict) {
 		for _, e := range loans {
-			if r := e.results[i]; r.Mode != ownership.Pooled && (r.Mode != ownership.Alias || uses[r.From] <= ownership.Retains) {
+			if r := e.results[i]; r.Mode != ownership.Pooled && (r.Mode != ownership.Alias || uses[r.From] <= ownership.Retains && !x.defaults(i, r.From)) {
 				x.report(NotOwned, &object{site: &site{Origin: r.origin}}, &e.at, nil)
 			}
 		}
@@ -207,6 +206,15 @@ func (x *explorer) inferOutcome(i int, uses []ownership.Use) ownership.Outcome {
 	}
 	out.EvenOnError = ownedOnError && !otherOnError
 	return out
+}
+
+// defaults reports whether result i is owned only when an operand is nil, so
+// that the caller can tell.
+func (x *explorer) defaults(i, operand int) bool {
+	return x.promise == nil && !slices.ContainsFunc(x.exits, func(e exit) bool {
+		r := e.results[i]
+		return r.Known && r.Mode == ownership.Owned && !e.operands[operand].absent
+	}) && ownership.OwningFamily(x.fn.Name()) == ""
 }
 
 // promisesOwned reports whether callers will take the function's results to be
@@ -237,5 +245,7 @@ func (x *explorer) destructor() bool { return x.fn != nil && x.isDestructor(x.fn
 // initializer reports whether the function fills an object that is new, so
 // that its fields are empty unless it sees otherwise.
 func (x *explorer) initializer() bool {
-	return x.fn != nil && (x.known.initializers[x.fn] || strings.HasPrefix(strings.ToLower(x.fn.Name()), "init"))
+	return x.fn != nil && (x.known.initializers[x.fn] || initializerName.MatchString(x.fn.Name()))
 }
+
+var initializerName = regexp.MustCompile(`^(?i:init|setup)`)

@@ -123,7 +123,7 @@ func (x *explorer) neverEmpty(e ast.Expr) bool {
 // variable number i, which is e or nil.
 func (x *explorer) yielded(s *ast.RangeStmt, over value, i int, e ast.Expr) value {
 	var t types.Type
-	if id, ok := e.(*ast.Ident); e != nil && (!ok || id.Name != "_") {
+	if e != nil && !isBlank(e) {
 		t = x.Info.TypeOf(e)
 	}
 	switch c := ownership.Core(x.Info.TypeOf(s.X)).(type) {

@@ -255,7 +255,7 @@ func (x *explorer) typeSwitch(s *ast.TypeSwitchStmt, in []*state) (out []*state)
 }
 
 // hold returns a hidden variable of the statement s, for the value of e.
-func (x *explorer) hold(s ast.Stmt, e ast.Expr) *types.Var {
+func (x *explorer) hold(s ast.Node, e ast.Expr) *types.Var {
 	v := x.hidden[e]
 	if v == nil {
 		v = types.NewVar(s.Pos(), nil, "", x.Info.TypeOf(e))

@@ -76,7 +76,7 @@ func (x *explorer) zeroOf(node ast.Node, t types.Type) value {
 // assign stores v in lhs, for the statement or call at.
 func (x *explorer) assign(lhs ast.Expr, v value, at ast.Node) {
 	lhs = ast.Unparen(lhs)
-	if id, ok := lhs.(*ast.Ident); ok && id.Name == "_" {
+	if isBlank(lhs) {
 		return
 	}
 	k := sink{Event: Event{Store, at}, role: MayOwn}
@@ -253,11 +253,24 @@ func (x *explorer) assignStmt(lhs, rhs []ast.Expr, at ast.Node) {
 			values = append(values, x.eval(e))
 		}
 	} else {
+		if isBlank(lhs[len(lhs)-1]) {
+			x.unchecked = rhs[0]
+		}
 		values = x.evalTuple(rhs[0], len(lhs))
 	}
 	for i, e := range lhs {
-		x.assign(e, values[i], at)
+		if isBlank(e) && len(rhs) == 1 && !isBlank(lhs[len(lhs)-1]) && values[i] >= outside {
+			// The code may go on to show that it expected the call to fail.
+			x.setVar(x.hold(at, e), values[i])
+		} else {
+			x.assign(e, values[i], at)
+		}
 	}
+}
+
+func isBlank(e ast.Expr) bool {
+	id, ok := e.(*ast.Ident)
+	return ok && id.Name == "_"
 }
 
 // update executes a statement such as i++ or s += t.

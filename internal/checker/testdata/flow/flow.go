@@ -7,6 +7,7 @@ import (
 	"io"
 	"log"
 	"sync"
+	"testing"
 
 	"github.com/arc-for-go/arc/internal/checker/testdata/col"
 )
@@ -282,4 +283,17 @@ func certainTurn(run func(func())) {
 	for range 1 {
 		run(a.Release)
 	}
+}
+
+func expectsFailure(t *testing.T) {
+	if _, err := col.Parse(""); err == nil {
+		t.Error("no error")
+	}
+}
+
+func orDefault(a col.Array) col.Array {
+	if a == nil {
+		a = col.NewArray()
+	}
+	return a
 }
