@@ -30,17 +30,12 @@ func generateMain(args []string) int {
 	compilerFlags(flags, &cfg)
 	flags.BoolVar(&cfg.Check, "check", false, "change nothing; fail if a twin is missing, stale or orphaned")
 	verbose := flags.Bool("v", false, "print the files that are written and removed")
-	dir := flags.String("C", "", "change to `dir` first")
-	var tags *string
-	flags.Func("tags", "comma-separated build `tags`, as for go build", func(s string) error { tags = &s; return nil })
-	for _, name := range []string{"mod", "modfile"} {
-		flags.Func(name, "as for go build", func(s string) error { cfg.Flags = append(cfg.Flags, "-"+name+"="+s); return nil })
-	}
+	g := loadFlags(flags)
 	if err := flags.Parse(args); err != nil {
 		return flagStatus(err)
 	}
 	cfg.Patterns = flags.Args()
-	result, err := runGenerate(cfg, *dir, tags)
+	result, err := runGenerate(cfg, g)
 	if *verbose {
 		for _, path := range result.Written {
 			fmt.Println("wrote", shorten(path))
@@ -59,20 +54,36 @@ func compilerFlags(flags *flag.FlagSet, cfg *generate.Config) {
 	flags.BoolVar(&allErrors, "e", false, "print all errors, not only the first ten")
 }
 
-// runGenerate generates in dir, with the value of the -tags flag if there was one.
-func runGenerate(cfg generate.Config, dir string, tags *string) (generate.Result, error) {
-	var err error
-	if cfg.Dir = dir; len(cfg.Patterns) == 0 {
+// loadFlags adds the go command's flags that say which files a package has.
+func loadFlags(flags *flag.FlagSet) *goArgs {
+	g := new(goArgs)
+	flags.StringVar(&g.dir, "C", "", "change to `dir` first")
+	flags.Func("tags", "comma-separated build `tags`, as for go build", func(s string) error { g.tags = &s; return nil })
+	for _, name := range []string{"mod", "modfile"} {
+		flags.Func(name, "as for go build", func(s string) error { g.flags = append(g.flags, "-"+name+"="+s); return nil })
+	}
+	return g
+}
+
+// configure returns cfg with what the go command's arguments add to it.
+func (g *goArgs) configure(cfg generate.Config) (_ generate.Config, err error) {
+	cfg.Dir, cfg.Flags, cfg.Patterns = g.dir, g.flags, slices.Clone(cfg.Patterns)
+	if len(cfg.Patterns) == 0 {
 		cfg.Patterns = []string{"."}
 	}
-	if cfg.Tags, err = buildTags(tags); err != nil {
-		return generate.Result{}, err
-	}
-	cfg.Patterns = slices.Clone(cfg.Patterns)
 	for i, pattern := range cfg.Patterns {
-		if source, ok := twin.SourceName(pattern); ok && isSourceFile(dir, source) {
+		if source, ok := twin.SourceName(pattern); ok && isSourceFile(g.dir, source) {
 			cfg.Patterns[i] = source
 		}
+	}
+	cfg.Tags, err = buildTags(g.tags)
+	return cfg, err
+}
+
+func runGenerate(cfg generate.Config, g *goArgs) (generate.Result, error) {
+	cfg, err := g.configure(cfg)
+	if err != nil {
+		return generate.Result{}, err
 	}
 	result, err := generate.Run(cfg)
 	if cfg.Explain {

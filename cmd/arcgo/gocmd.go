@@ -93,7 +93,7 @@ func goMain(verb string) func([]string) int {
 			return report(err)
 		}
 
-		cfg.Tests, cfg.Flags = verb == "test", g.flags
+		cfg.Tests = verb == "test"
 		for _, i := range g.packages {
 			cfg.Patterns = append(cfg.Patterns, args[i])
 			// The go command builds a file that it is given whatever its constraint says.
@@ -103,7 +103,7 @@ func goMain(verb string) func([]string) int {
 		}
 		// A module that is fetched by version comes with its twins.
 		if !slices.ContainsFunc(cfg.Patterns, func(p string) bool { return strings.Contains(p, "@") && !isLocal(p) }) {
-			if _, err := runGenerate(cfg, g.dir, g.tags); err != nil {
+			if _, err := runGenerate(cfg, &g); err != nil {
 				return report(err)
 			}
 		}

@@ -34,7 +34,9 @@ var commands = []command{
 	{"run", "generate, then go run", goMain("run")},
 	{"build", "generate, then go build", goMain("build")},
 	{"test", "generate, then go test", goMain("test")},
+	{"fix", "convert files that count by hand to ARC source", fixMain},
 	{"vet", "find faults in code that counts by hand", vetcmd.Main},
+	{"decode", "explain a header, a handle or a tagged word", decodeMain},
 }
 
 func main() {

@@ -203,7 +203,7 @@ func (a *analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 			cure = byHand["Retain"]
 		}
 	}
-	if op := a.isForeignOperation(fn, sel); op != "" {
+	if op := a.foreignOperation(fn, sel, a.types); op != "" {
 		cure = strings.Replace(byHand[op], "the zero handle", "nil", 1)
 	}
 	switch t := a.termsOf(fn); {

@@ -158,14 +158,14 @@ func (d *decl) registerLocally(top token.Pos) (lines []*code) {
 	return lines
 }
 
-// isForeignOperation reports whether the use of fn at sel, which may be nil,
-// retains or releases a foreign reference, and which.
-func (a *analysis) isForeignOperation(fn *types.Func, sel *ast.SelectorExpr) (name string) {
-	if a.libs == nil {
+// foreignOperation returns "Retain" or "Release" if the use of fn at sel, which
+// may be nil, does that to a foreign reference.
+func (u *unit) foreignOperation(fn *types.Func, sel *ast.SelectorExpr, ts *ownership.Types) string {
+	if u.libs == nil {
 		return ""
 	}
 	var subjects []types.Type
-	if s := a.info.Selections[sel]; s != nil {
+	if s := u.info.Selections[sel]; s != nil {
 		t, _ := ownership.Receiver(s)
 		subjects = append(subjects, t, s.Recv())
 	} else {
@@ -177,10 +177,10 @@ func (a *analysis) isForeignOperation(fn *types.Func, sel *ast.SelectorExpr) (na
 		return ownership.QualifiedName(op.Func) == ownership.QualifiedName(fn)
 	}
 	for _, t := range subjects {
-		if p, ok := types.Unalias(t).(*types.TypeParam); ok && a.types.Counted(p) {
+		if p, ok := types.Unalias(t).(*types.TypeParam); ok && ts.Counted(p) {
 			t = p.Constraint()
 		}
-		switch ops := a.libs.ops(t); {
+		switch ops := u.libs.ops(t); {
 		case ops == nil:
 		case slices.ContainsFunc(ops.Retain, is):
 			return "Retain"

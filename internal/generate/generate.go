@@ -57,12 +57,16 @@ type run struct {
 	result  Result
 }
 
-// Run generates twins. An error in the user's code is a scanner.ErrorList.
-func Run(cfg Config) (Result, error) {
-	r := &run{
+func newRun(cfg Config) *run {
+	return &run{
 		Config: cfg, cache: openCache(), dirs: map[string]*directory{},
 		named: map[string]bool{}, done: map[string]bool{}, twins: map[string][]byte{}, configs: map[string]*config{},
 	}
+}
+
+// Run generates twins. An error in the user's code is a scanner.ErrorList.
+func Run(cfg Config) (Result, error) {
+	r := newRun(cfg)
 	graph, err := r.list(cfg.Config, cfg.Patterns)
 	if err != nil {
 		return r.result, err
@@ -105,15 +109,18 @@ func isOurs(g *load.Graph, m *packages.Package) bool {
 	return m.Module.Main || m.Module.Replace != nil && m.Module.Replace.Version == "" && slices.Contains(g.Roots, m)
 }
 
+// plainFirst puts packages before their variants for tests. A file is compiled in
+// its plain package if it has one, so that its twin does not depend on whether
+// tests were loaded.
+func plainFirst(list []*packages.Package) []*packages.Package {
+	return slices.SortedStableFunc(slices.Values(list), func(a, b *packages.Package) int { return strings.Compare(a.ForTest, b.ForTest) })
+}
+
 // compile compiles the ARC source in g that is not done yet.
 func (r *run) compile(g *load.Graph) error {
-	// A file is compiled in its plain package if it has one, so that its twin does
-	// not depend on whether tests were loaded.
-	all := slices.Clone(g.All)
-	slices.SortStableFunc(all, func(a, b *packages.Package) int { return strings.Compare(a.ForTest, b.ForTest) })
 	work := map[*packages.Package][]string{}
 	var wanted []*packages.Package
-	for _, m := range all {
+	for _, m := range plainFirst(g.All) {
 		for _, path := range m.GoFiles {
 			src := r.sourceAt(path)
 			if src == nil || r.done[path] {
@@ -140,6 +147,11 @@ func (r *run) compile(g *load.Graph) error {
 	if err != nil {
 		return err
 	}
+	return r.compileIn(g, prog, wanted, work)
+}
+
+// compileIn compiles the files that work lists for each wanted package.
+func (r *run) compileIn(g *load.Graph, prog *load.Program, wanted []*packages.Package, work map[*packages.Package][]string) error {
 	// Errors in a package would only echo in those that import it.
 	for m := range packages.Postorder(wanted) {
 		if errs := prog.Errors(m); len(errs) > 0 {
@@ -150,8 +162,11 @@ func (r *run) compile(g *load.Graph) error {
 	compilers := map[*config]*compiler.Compiler{}
 	for _, m := range wanted {
 		pkg := prog.Package(m)
-		config, _ := r.configOf(m)
-		if err := config.verify(pkg.Types); err != nil {
+		config, err := r.configOf(m)
+		if err == nil {
+			err = config.verify(pkg.Types)
+		}
+		if err != nil {
 			return err
 		}
 		if compilers[config] == nil {

@@ -25,6 +25,7 @@ import (
 // A Package is a package that has been type-checked from source.
 type Package struct {
 	Meta   *packages.Package
+	Fset   *token.FileSet
 	Types  *types.Package
 	Info   *types.Info
 	Files  []*File
@@ -43,6 +44,10 @@ type File struct {
 // A Program is a graph with its types. It is not safe for concurrent use.
 type Program struct {
 	Fset *token.FileSet
+
+	// Overlay has text to use in place of that of files, by path. It may be set
+	// until a package is first asked for.
+	Overlay map[string][]byte
 
 	graph    *Graph
 	sizes    types.Sizes
@@ -173,7 +178,7 @@ func (p *Program) Package(m *packages.Package) *Package {
 	if pkg := p.checked[m]; pkg != nil {
 		return pkg
 	}
-	pkg := &Package{Meta: m, Types: types.NewPackage(m.PkgPath, m.Name), Info: newInfo()}
+	pkg := &Package{Meta: m, Fset: p.Fset, Types: types.NewPackage(m.PkgPath, m.Name), Info: newInfo()}
 	p.checked[m], p.metaOf[pkg.Types] = pkg, m
 
 	var syntax []*ast.File
@@ -241,6 +246,11 @@ func (p *Program) importUnlisted(m *packages.Package, path string) (*types.Packa
 		}
 		return p.importPackage(&packages.Package{PkgPath: path})
 	}
+	if p.Overlay != nil { // which may add a blank import
+		pkg := types.NewPackage(path, "_blank")
+		pkg.MarkComplete()
+		return pkg, nil
+	}
 	if len(m.Errors) > 0 {
 		return nil, errors.New(m.Errors[0].Msg)
 	}
@@ -262,7 +272,9 @@ func newInfo() *types.Info {
 
 func (p *Program) parse(pkg *Package, path string) *File {
 	src, err := os.ReadFile(path)
-	if err != nil {
+	if text, ok := p.Overlay[path]; ok {
+		src = text
+	} else if err != nil {
 		pkg.addError(token.Position{}, err.Error())
 		return nil
 	}

@@ -70,7 +70,10 @@ func (p *Program) MayHaveARC(pkg *types.Package) bool {
 	has, ok := p.hasARC[m]
 	if !ok {
 		has = slices.ContainsFunc(m.GoFiles, func(path string) bool {
-			src, _ := os.ReadFile(path) // an unreadable file is reported when it is parsed
+			src, ok := p.Overlay[path]
+			if !ok {
+				src, _ = os.ReadFile(path) // an unreadable file is reported when it is parsed
+			}
 			return twin.IsSource(twin.Constraint(src))
 		})
 		p.hasARC[m] = has

@@ -1,0 +1,3 @@
+package unsafe
+
+var _ shared

@@ -1,0 +1,9 @@
+package unsafe
+
+import "example.com/m/lib"
+
+func view() string {
+	a := lib.NewArray("a")
+	defer a.Release()
+	return a.Name() // LEFT it would not compile: borrowed pointer or view into a is returned
+}
