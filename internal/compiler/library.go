@@ -31,10 +31,11 @@ func (l *libraries) ops(t types.Type) *ownership.Counting {
 	}
 	c, ok := l.counting[t]
 	if !ok {
-		if c = l.Counting(t); c != nil && (c.Runtime || c.ByAddress || !l.isReference(t)) {
-			c = nil
+		c = l.Counting(t)
+		l.counting[t] = c // for a type that refers to itself
+		if c != nil && (c.Runtime || c.ByAddress || !l.isReference(t)) {
+			c, l.counting[t] = nil, nil
 		}
-		l.counting[t] = c
 	}
 	return c
 }

@@ -110,9 +110,12 @@ func (l List) Release() {
 	}
 }
 
-type Page struct{ c counter }
+type Page struct {
+	c    counter
+	next *Page
+}
 
-func NewPage(name string) *Page { return &Page{start(name)} }
+func NewPage(name string) *Page { return &Page{c: start(name)} }
 func RetainPage(p *Page)        { p.c.add(1) }
 func ReleasePage(p *Page)       { p.c.add(-1) }
 
