@@ -105,7 +105,7 @@ func parseConfig(file string, data []byte) (*Libraries, error) {
 	}
 	switch err := toml.Unmarshal(data, &head); {
 	case err != nil:
-		return nil, explain(file, err)
+		return nil, explain(file, data, err)
 	case head.Version == nil:
 		return nil, top.errorf("", "the file must begin with: version = %d", configVersion)
 	case *head.Version != configVersion:
@@ -113,7 +113,7 @@ func parseConfig(file string, data []byte) (*Libraries, error) {
 	}
 	var f configFile
 	if err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(&f); err != nil {
-		return nil, explain(file, err)
+		return nil, explain(file, data, err)
 	}
 
 	l := new(Libraries)
@@ -214,7 +214,7 @@ func (e funcEntry) rule(at entry) (funcRule, error) {
 }
 
 // explain words an error from the TOML decoder.
-func explain(file string, err error) error {
+func explain(file string, data []byte, err error) error {
 	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
 		var errs []error
 		for _, e := range unknown.Errors {
@@ -229,6 +229,8 @@ func explain(file string, err error) error {
 		message := strings.TrimPrefix(e.Error(), "toml: ")
 		if key := e.Key(); len(key) > 0 && strings.HasPrefix(message, "cannot ") {
 			message = wantedForm(key[len(key)-1])
+		} else if lines := bytes.Split(data, []byte("\n")); line <= len(lines) && bytes.ContainsRune(lines[line-1], '\u00a0') {
+			message = "this line has a no-break space (U+00A0): replace it with a plain one"
 		}
 		return fmt.Errorf("%s:%d: %s", file, line, message)
 	}

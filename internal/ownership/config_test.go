@@ -120,6 +120,7 @@ func TestConfigMistakes(t *testing.T) {
 		{"\n", "\r", "arc.toml:1: a carriage return stands alone"},
 		{"#", "\xff\xfe\x00\x00", "arc.toml:1: the file is UTF-32"},
 		{`["Inode"]`, `["Inode]`, "arc.toml:6: "},
+		{"version =", "version =\u00a0", "arc.toml:2: this line has a no-break space"},
 		{"release =", "relase =", `arc.toml:8: unknown key "relase": a [[type]] has`},
 		{"[[func]]", "[[function]]", `arc.toml:15: unknown key "function"`},
 		{goodConfig, "version = 1\ntype = 1", "arc.toml:2: each entry must begin [[type]]"},
@@ -136,6 +137,9 @@ func TestConfigMistakes(t *testing.T) {
 		{"borrowed until receiver advances", "view of result 2", `arc.toml:19: "view of result 2" must name an owned result`},
 
 		// These show only beside the package.
+		{"com/lib", "com/Lib", `arc.toml:5: the import path is spelled "example.com/lib"`},
+		{`["Inode"]`, `["inode"]`, "arc.toml:6: inode is spelled Inode"},
+		{`"DecRef"`, `"decRef"`, "arc.toml:8: Inode has no method decRef"},
 		{`["Inode"]`, `["Node"]`, "arc.toml:6: package example.com/lib declares no type Node"},
 		{`"IncRef"]`, `"Ref"]`, "arc.toml:7: Inode has no method Ref"},
 		{"release =", "release-funcs =", "arc.toml:8: package example.com/lib has no function DecRef"},

@@ -14,11 +14,13 @@ import (
 func (l *Libraries) Verify(pkg *types.Package) error {
 	var errs []error
 	for _, r := range l.types {
+		errs = append(errs, r.verifyCase(pkg))
 		for _, name := range r.exactNames(pkg) {
 			errs = append(errs, r.verify(pkg, name))
 		}
 	}
 	for _, r := range l.funcs {
+		errs = append(errs, r.verifyCase(pkg))
 		for _, name := range r.exactNames(pkg) {
 			if fn := lookupFunc(pkg, name); fn == nil {
 				errs = append(errs, r.entry.errorf("names", "package %s declares no function or method %s", pkg.Path(), name))
@@ -28,6 +30,25 @@ func (l *Libraries) Verify(pkg *types.Package) error {
 		}
 	}
 	return errors.Join(errs...)
+}
+
+// verifyCase reports a selector that misses pkg, or a name in it, only by case.
+// One that names a package that is not in the build is no mistake.
+func (s selector) verifyCase(pkg *types.Package) error {
+	if !s.entry.configured || !strings.EqualFold(s.pkg, pkg.Path()) {
+		return nil
+	}
+	if s.pkg != pkg.Path() {
+		return s.entry.errorf("package", "the import path is spelled %q", pkg.Path())
+	}
+	for _, name := range s.names {
+		for _, declared := range pkg.Scope().Names() {
+			if strings.EqualFold(name, declared) && pkg.Scope().Lookup(name) == nil {
+				return s.entry.errorf("names", "%s is spelled %s", name, declared)
+			}
+		}
+	}
+	return nil
 }
 
 // exactNames returns the names that s, if a user wrote it, expects pkg to have.
@@ -55,7 +76,7 @@ func (r typeRule) verify(pkg *types.Package, name string) error {
 		for _, op := range list.names {
 			one := []string{op}
 			switch {
-			case !token.IsExported(op):
+			case !token.IsExported(op) && methods(t, pkg, []string{strings.ToUpper(op[:1]) + op[1:]}) == nil:
 			case !strings.HasSuffix(list.key, "-funcs"):
 				if methods(t, pkg, one) == nil {
 					return r.entry.errorf(list.key, "%s has no method %s", name, op)
