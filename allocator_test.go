@@ -81,10 +81,12 @@ func TestReallocateStaysInPlace(t *testing.T) {
 	testkit.Isolated(t, func() {
 		leak.Check(t)
 		a := arc.NewAllocator()
-		a.Free(a.Allocate(1)) // so that the first span does not land behind a block
-		for _, sizes := range [][]int{{70, 128, 65, 100}, {1 << 20, 8 << 20, 20 << 10, 2 << 20, 16 << 20}} {
+		for _, sizes := range [][]int{{70, 128, 65, 100}, {16 << 20, 1 << 20, 8 << 20, 20 << 10, 2 << 20, 1 << 20, 16 << 20}} {
 			b := fill(a.Allocate(sizes[0]), 1)
-			for _, n := range sizes[1:] {
+			for i, n := range sizes[1:] {
+				if i == 3 { // so that it grows over clean pages as well as dirty ones
+					arc.FreeOSMemory()
+				}
 				kept, was := min(n, len(b)), start(b)
 				b = a.Reallocate(n, b)
 				equal(t, "address", start(b), was)

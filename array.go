@@ -29,15 +29,15 @@ type array[E any] struct {
 // NewArray returns an empty array.
 func NewArray[E any]() Array[E] {
 	a, _ := newContainer[Array[E], array[E], E](func() object.Spec {
+		var a array[E]
+		element := object.LayoutOf[E]()
 		return object.Spec{
-			OffHeap: true,
-			Dealloc: func(p unsafe.Pointer) { (*array[E])(p).dying = true },
-			Elements: func(p unsafe.Pointer) object.Values {
-				a := (*array[E])(p)
-				return a.buf.Values(a.n)
-			},
-			Dispose: func(p unsafe.Pointer) { (*array[E])(p).buf.Free() },
-			Copy:    func(h object.Handle) object.Handle { return Array[E]{h: h}.Clone().h },
+			OffHeap:  true,
+			Dealloc:  func(p unsafe.Pointer) { (*array[E])(p).dying = true },
+			Elements: &object.Elements{Layout: element, Data: unsafe.Offsetof(a.buf), Len: unsafe.Offsetof(a.n)},
+			Buffers:  []object.BufferField{{Offset: unsafe.Offsetof(a.buf), ElemSize: element.Size}},
+			Dispose:  func(p unsafe.Pointer) { (*array[E])(p).buf.Free() },
+			Copy:     func(h object.Handle) object.Handle { return Array[E]{h: h}.Clone().h },
 		}
 	})
 	return a
@@ -105,7 +105,7 @@ func (a Array[E]) Append(values ...E) {
 func (a Array[E]) Delete(i int) {
 	p := a.change("Delete")
 	old := *p.at(i)
-	p.n = len(slices.Delete(p.elements(), i, i+1))
+	p.n = len(slices.Delete(p.buf.Slice()[:conceal(&p.n)], i, i+1))
 	if p.buf.Len() > 16*minCapacity && p.n < p.buf.Len()/4 {
 		_ = p.resize(p.buf.Len() / 2) // without memory to shrink, stay as we are
 	}

@@ -21,6 +21,7 @@ type bytesPayload struct {
 var bytesClass = object.Define[bytesPayload](object.Spec{
 	Name:    "arc.Bytes",
 	OffHeap: true,
+	Buffers: []object.BufferField{{Offset: unsafe.Offsetof(bytesPayload{}.buf), ElemSize: 1}},
 	Dispose: func(p unsafe.Pointer) { (*bytesPayload)(p).buf.Free() },
 })
 

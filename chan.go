@@ -60,12 +60,11 @@ func NewChan[E any](size int) Chan[E] {
 		panic(fmt.Errorf("%w: size %d is too large for a Chan, whose buffer may take %d bytes", ErrNoMemory, size, maxChanBytes))
 	}
 	c, p := newContainer[Chan[E], channel[E], E](func() object.Spec {
+		var c channel[E]
+		ring := unsafe.Offsetof(c.ring) // a slice is a pointer and then a length
 		return object.Spec{
-			Dealloc: func(p unsafe.Pointer) { (*channel[E])(p).die() },
-			Elements: func(p unsafe.Pointer) object.Values {
-				ring := (*channel[E])(p).ring
-				return object.LayoutOf[E]().Values(unsafe.Pointer(unsafe.SliceData(ring)), len(ring))
-			},
+			Dealloc:  func(p unsafe.Pointer) { (*channel[E])(p).die() },
+			Elements: &object.Elements{Layout: object.LayoutOf[E](), Data: ring, Len: ring + unsafe.Sizeof(uintptr(0))},
 		}
 	})
 	p.ring = make([]E, size)

@@ -36,3 +36,13 @@ func (d dying) forbid(op string) {
 
 // minCapacity is the number of elements that a container first makes room for.
 const minCapacity = 4
+
+// conceal zeroes a container's length and returns what it was, so that a snapshot
+// finds no element while they are moving, rather than one twice. Were it inlined,
+// the compiler could drop the store.
+//
+//go:noinline
+func conceal(length *int) (n int) {
+	n, *length = *length, 0
+	return n
+}

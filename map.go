@@ -52,12 +52,15 @@ const positionBits = 40
 // NewMap returns an empty map.
 func NewMap[K comparable, V any]() Map[K, V] {
 	m, _ := newContainer[Map[K, V], table[K, V], entry[K, V]](func() object.Spec {
+		var t table[K, V]
+		element := object.LayoutOf[entry[K, V]]()
 		return object.Spec{
-			OffHeap: true,
-			Dealloc: func(p unsafe.Pointer) { (*table[K, V])(p).dying = true },
-			Elements: func(p unsafe.Pointer) object.Values {
-				t := (*table[K, V])(p)
-				return t.entries.Values(t.used)
+			OffHeap:  true,
+			Dealloc:  func(p unsafe.Pointer) { (*table[K, V])(p).dying = true },
+			Elements: &object.Elements{Layout: element, Data: unsafe.Offsetof(t.entries), Len: unsafe.Offsetof(t.used)},
+			Buffers: []object.BufferField{
+				{Offset: unsafe.Offsetof(t.entries), ElemSize: element.Size},
+				{Offset: unsafe.Offsetof(t.index), ElemSize: unsafe.Sizeof(uint64(0))},
 			},
 			Dispose: func(p unsafe.Pointer) { (*table[K, V])(p).free() },
 			Copy:    func(h object.Handle) object.Handle { return Map[K, V]{h: h}.Clone().h },
@@ -130,7 +133,10 @@ func (t *table[K, V]) rebuild() (err error) {
 			next.add(e, hashKey(e.key, refs))
 		}
 	}
-	*t, next = next, *t
+	conceal(&t.used)
+	t.entries, next.entries = next.entries, t.entries
+	t.index, next.index = next.index, t.index
+	t.used = next.used
 	return nil
 }
 

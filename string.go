@@ -23,6 +23,7 @@ type stringPayload struct{ buf object.Buffer[byte] }
 var stringClass = object.Define[stringPayload](object.Spec{
 	Name:    "arc.String",
 	OffHeap: true,
+	Buffers: []object.BufferField{{Offset: unsafe.Offsetof(stringPayload{}.buf), ElemSize: 1}},
 	Dispose: func(p unsafe.Pointer) { (*stringPayload)(p).buf.Free() },
 })
 

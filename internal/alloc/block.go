@@ -12,27 +12,24 @@ const MaxBlock = 1 << 46
 
 // Block returns size bytes aligned to BlockAlign. If zero is false, their
 // contents are whatever was left there.
-func Block(size uintptr, zero bool) (uintptr, error) {
-	var (
-		addr   uintptr
-		isZero bool
-		err    error
-	)
+func Block(size uintptr, zero bool) (addr uintptr, sampled bool, err error) {
+	var isZero bool
 	switch {
 	case size <= maxSmallBlock:
-		addr, err = Alloc(classOfBlock(size))
+		addr, sampled, err = Alloc(classOfBlock(size))
 	case size <= MaxBlock:
 		if addr, isZero, err = pages.alloc(size); err != nil {
 			Reclaim()
 			addr, isZero, err = pages.alloc(size)
 		}
+		sampled = err == nil && SampleBlock(addr, size)
 	default:
 		err = fmt.Errorf("%w: size %d is too large; the most is %d", ErrNoMemory, size, uintptr(MaxBlock))
 	}
 	if err == nil && zero && !isZero {
 		osmem.Clear(osmem.Pointer(addr), size)
 	}
-	return addr, err
+	return addr, sampled, err
 }
 
 // FreeBlock takes back what Block(size) returned.
@@ -42,6 +39,17 @@ func FreeBlock(addr, size uintptr) {
 	} else {
 		pages.release(addr)
 	}
+}
+
+// IsPages reports whether a block of a size has whole pages to itself.
+func IsPages(size uintptr) bool { return size > maxSmallBlock }
+
+// BlockSize returns the number of bytes that a block of a size takes.
+func BlockSize(size uintptr) uintptr {
+	if IsPages(size) {
+		return roundUp(size, osmem.PageSize)
+	}
+	return classOfBlock(size).Size()
 }
 
 func classOfBlock(size uintptr) Class { return blockClass[(size+BlockAlign-1)/BlockAlign] }

@@ -17,7 +17,25 @@ const (
 type bin struct {
 	n, limit      uint
 	allocs, frees uint64
+	sampleAt      uint64 // the value of allocs at which the next one is sampled
 	slots         [maxCached]uintptr
+}
+
+//go:norace
+func (b *bin) canPop() bool { return b.n > 0 && b.allocs != b.sampleAt }
+
+//go:norace
+func (b *bin) pop() uintptr {
+	b.n--
+	b.allocs++
+	return b.slots[b.n%maxCached]
+}
+
+//go:norace
+func (b *bin) push(addr uintptr) {
+	b.slots[b.n%maxCached] = addr
+	b.n++
+	b.frees++
 }
 
 type cache [numClasses]bin
@@ -32,6 +50,8 @@ var cacheSet struct {
 
 	// The operations that no cache in byP has counted.
 	allocs, frees [numClasses]atomic.Uint64
+
+	withheld struct{ slots, bytes int64 } // under mu
 }
 
 func (c Class) cacheLimit() uint { return uint(min(maxCached, maxCachedBytes/c.Size())) }
@@ -45,16 +65,15 @@ func cacheOf(id int) *cache {
 }
 
 // TryAlloc returns a slot or small block of class c if the current P has one
-// at hand, and otherwise zero. Its contents are whatever was left there.
+// at hand that is not due to be sampled, and otherwise zero. Its contents are
+// whatever was left there.
 //
 //go:norace
 func TryAlloc(c Class) (addr uintptr) {
 	id := pin()
 	if pc := cacheOf(id); pc != nil {
-		if b := &pc[c]; b.n > 0 {
-			b.n--
-			b.allocs++
-			addr = b.slots[b.n%maxCached]
+		if b := &pc[c]; b.canPop() {
+			addr = b.pop()
 		}
 	}
 	unpin(id)
@@ -62,10 +81,23 @@ func TryAlloc(c Class) (addr uintptr) {
 }
 
 // Alloc is like TryAlloc, but fails only when memory runs out.
-func Alloc(c Class) (uintptr, error) {
-	if addr := TryAlloc(c); addr != 0 {
-		return addr, nil
+func Alloc(c Class) (addr uintptr, sampled bool, err error) {
+	if addr = TryAlloc(c); addr != 0 {
+		return addr, false, nil
 	}
+	if addr, sampled = takeDue(c); addr == 0 {
+		if addr, err = refill(c); err != nil {
+			return 0, false, err
+		}
+	}
+	if sampled {
+		recordSample(addr, c.Size())
+	}
+	return addr, sampled, nil
+}
+
+// refill takes a batch from the central list, and stocks all but the one it returns.
+func refill(c Class) (uintptr, error) {
 	var buf [maxCached / 2]uintptr
 	want := buf[:c.cacheLimit()/2]
 	batch, err := takeBatch(c, want)
@@ -109,9 +141,7 @@ func Free(c Class, addr uintptr) {
 	id := pin()
 	if pc := cacheOf(id); pc != nil {
 		if b := &pc[c]; b.n < b.limit {
-			b.slots[b.n%maxCached] = addr
-			b.n++
-			b.frees++
+			b.push(addr)
 			unpin(id)
 			return
 		}
@@ -155,7 +185,7 @@ func ensureCache() {
 	if cacheOf(id) == nil {
 		pc := new(cache)
 		for c := range pc {
-			pc[c].limit = Class(c).cacheLimit()
+			pc[c].limit, pc[c].sampleAt = Class(c).cacheLimit(), gap(Class(c).Size())
 		}
 		cacheSet.byP[id].Store(pc)
 		cacheSet.ids = append(cacheSet.ids, id)

@@ -21,7 +21,7 @@ type piece struct {
 func (p piece) mark() *uint64 { return wordAt(p.addr + p.class.Size() - 8) }
 
 func newPiece(c Class) piece {
-	addr, err := Alloc(c)
+	addr, _, err := Alloc(c)
 	if err != nil {
 		panic(err)
 	}
@@ -86,7 +86,7 @@ func TestSmallAllocations(t *testing.T) {
 func TestGenerationsSurviveDiscard(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		s := &span{class: SlotClass(MaxSlot), generation: rapid.Uint16Range(1, 0xffff).Draw(t, "first")}
-		base, err := Block(spanSize, true)
+		base, _, err := Block(spanSize, true)
 		testkit.Equal(t, "error", err, nil)
 		defer FreeBlock(base, spanSize)
 		s.base = base

@@ -36,6 +36,8 @@ type span struct {
 	// owners[i] is the owner word of block i: see owner.go.
 	owners atomic.Pointer[[]atomic.Uint64]
 
+	active atomic.Bool // it has physical pages
+
 	// Guarded by the lock of the class's central list.
 	free       []uint64 // a set bit is a free slot; nil while discarded
 	nfree      int
@@ -71,6 +73,7 @@ func (s *span) activate() {
 			*s.header(i) = uint64(s.generation) << GenerationShift
 		}
 	}
+	s.active.Store(true)
 }
 
 // deactivate prepares an empty span for the loss of its pages. Its next life
@@ -84,6 +87,7 @@ func (s *span) deactivate() {
 		s.generation += advance
 	}
 	s.free, s.nfree = nil, 0
+	s.active.Store(false)
 	s.roots.Store(nil)
 	s.owners.Store(nil)
 }

@@ -33,7 +33,18 @@ func ReadStats() Stats {
 	pages.mu.Lock()
 	s.LiveBytes += uint64(pages.bytes)
 	pages.mu.Unlock()
+	s.Frees += uint64(cacheSet.withheld.slots)
+	s.LiveBytes -= uint64(cacheSet.withheld.bytes)
 	s.MappedBytes = uint64(budget.mapped.Load())
 	s.PeakMapped = max(s.MappedBytes, uint64(budget.peak.Load()))
 	return s
+}
+
+// Withhold makes the statistics show as freed some slots and bytes that are not.
+// The same amounts, negated, must be given before they really are.
+func Withhold(slots, bytes int64) {
+	cacheSet.mu.Lock()
+	defer cacheSet.mu.Unlock()
+	cacheSet.withheld.slots += slots
+	cacheSet.withheld.bytes += bytes
 }

@@ -29,6 +29,7 @@ const (
 	ClassMask        Word = 0x0000000ffffffff8 // the class index and the generation
 	MagicMask        Word = 0x000003f000000001
 	Magic            Word = 0x000001a000000001
+	Watched          Word = 1 << 41 // in magic: a snapshot is waiting to see if there is a release
 	WeaklyReferenced Word = 1 << 42
 	Deallocating     Word = 1 << 43
 	HasSideCount     Word = 1 << 44

@@ -13,9 +13,9 @@ import (
 // the Go heap and aligned to 64 bytes unless E holds Go pointers, in which case
 // the payload must be on the Go heap too. The zero Buffer is empty.
 type Buffer[E any] struct {
-	data  unsafe.Pointer
+	data  unsafe.Pointer // first: see Elements
 	n     int
-	block uintptr // what Free gives back, or zero
+	block block // what Free gives back, or zero
 }
 
 // MakeBuffer returns a buffer of n zero elements.
@@ -35,11 +35,11 @@ func makeBlock[E any](n int, zero bool) (Buffer[E], error) {
 		return Buffer[E]{}, fmt.Errorf("%w: %d elements of %d bytes are too many", alloc.ErrNoMemory, n, size)
 	}
 	size := uintptr(n) * unsafe.Sizeof(*e)
-	block, err := alloc.Block(size, zero && !race.Enabled)
+	block, err := newBlock(size, zero && !race.Enabled)
 	if err != nil {
 		return Buffer[E]{}, err
 	}
-	data := osmem.Pointer(block)
+	data := osmem.Pointer(block.addr())
 	if race.Enabled { // see Class.place
 		data = unsafe.Pointer(unsafe.SliceData(make([]byte, size+2*alloc.BlockAlign)))
 		data = unsafe.Add(data, -uintptr(data)%alloc.BlockAlign)
@@ -67,16 +67,17 @@ func (b *Buffer[E]) Free() {
 	*b = Buffer[E]{}
 	if old.block != 0 {
 		var e *E
-		alloc.FreeBlock(old.block, uintptr(old.n)*unsafe.Sizeof(*e))
+		old.block.free(uintptr(old.n) * unsafe.Sizeof(*e))
 	}
 }
 
 // resize makes a loose block n bytes long, if it can stay where it is. All but
 // the first keep are then zero.
 func (b *Buffer[E]) resize(n, keep int) bool {
-	if !alloc.Resize(b.block, uintptr(b.n), uintptr(n), uintptr(min(keep, b.n))) {
+	if !alloc.Resize(b.block.addr(), uintptr(b.n), uintptr(n), uintptr(min(keep, b.n))) {
 		return false
 	}
-	b.n = n
+	b.block.unsample()
+	b.n, b.block = n, makeBlockWord(b.block.addr(), alloc.SampleBlock(b.block.addr(), uintptr(n)))
 	return true
 }

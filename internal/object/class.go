@@ -23,22 +23,38 @@ type Spec struct {
 	OffHeap bool
 	// Dealloc runs first when the object dies. It may be user code.
 	Dealloc func(unsafe.Pointer)
-	// Elements returns the values that a container owns, in place of its fields.
-	Elements func(unsafe.Pointer) Values
+	// Elements locates the values that a container owns, in place of its fields.
+	Elements *Elements
+	// Buffers locates the payload's buffers, for diagnostics.
+	Buffers []BufferField
 	// Dispose runs last, to free the object's buffers.
 	Dispose func(unsafe.Pointer)
 	// Copy returns an owned copy for PolicyCopy. If nil, the object is shared.
 	Copy func(Handle) Handle
 }
 
+// Elements says where a container's values are. It is data and not a function so
+// that a snapshot can use it on a payload that is changing.
+type Elements struct {
+	Layout *Layout
+	// The offsets in the payload of a Buffer or slice, and of the int that says
+	// how many of its elements are in use.
+	Data, Len uintptr
+}
+
+// A BufferField is a Buffer in a payload.
+type BufferField struct{ Offset, ElemSize uintptr }
+
 // A Class describes the objects that have one type of payload.
 type Class struct {
-	slot   alloc.Class
-	inline bool // the payload follows the header
-	onHeap bool // the payload is on the Go heap, and the slot is its root
-	large  bool // the slot's third word holds a block, of the payload's size
-	flags  Handle
-	header header.Word
+	slot    alloc.Class
+	inline  bool // the payload follows the header
+	onHeap  bool // the payload is on the Go heap, and the slot is its root
+	large   bool // the slot's third word holds a block, of the payload's size
+	tracked bool // its objects have histories
+	quick   bool // it is inline and not tracked
+	flags   Handle
+	header  header.Word
 
 	Layout *Layout
 	Spec
@@ -68,7 +84,9 @@ func define(k typeKey, l *Layout, spec Spec) *Class {
 		}
 		c.Layout, c.Spec = l, spec
 		c.place()
-		c.header = header.New(uint32(len(table)), settings.Current.RawISA, c.hasDtor())
+		c.tracked = settings.Current.Tracked()
+		c.quick = c.inline && !c.tracked
+		c.header = header.New(uint32(len(table)), settings.Current.RawISA || c.tracked, c.hasDtor())
 		table = append(table, c)
 		classTable.Store(&table)
 	})
@@ -92,6 +110,23 @@ func (c *Class) place() {
 	}
 }
 
+// fixedSize returns the bytes that an object takes outside the Go heap, without
+// its buffers.
+func (c *Class) fixedSize() uintptr {
+	if c.large {
+		return c.slot.Size() + alloc.BlockSize(c.Layout.Size)
+	}
+	return c.slot.Size()
+}
+
+// RefLayout returns the layout of the values whose handles an object owns.
+func (c *Class) RefLayout() *Layout {
+	if c.Elements != nil {
+		return c.Elements.Layout
+	}
+	return c.Layout
+}
+
 func (c *Class) hasDtor() bool {
 	return c.Dealloc != nil || c.Elements != nil || c.Dispose != nil || len(c.Layout.Refs) > 0
 }
@@ -103,8 +138,11 @@ func ClassFor(h Handle) *Class { return classAt(Check(h, "use")) }
 
 // refs returns the values whose handles the object with this payload owns.
 func (c *Class) refs(payload unsafe.Pointer) Values {
-	if c.Elements != nil {
-		return c.Elements(payload)
+	if e := c.Elements; e != nil {
+		return e.Layout.Values(*(*unsafe.Pointer)(unsafe.Add(payload, e.Data)), *(*int)(unsafe.Add(payload, e.Len)))
 	}
 	return c.Layout.Values(payload, 1)
 }
+
+// Index returns the number that stands for c in headers.
+func (c *Class) Index() uint32 { return c.header.Class() }

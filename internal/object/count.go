@@ -30,7 +30,7 @@ const (
 	// A header below negative has extra_rc >= 0.
 	negative = (header.InlineLimit + header.Slack) * header.One
 	// A header with none of these has one reference, and nothing to clean up.
-	needsCare = ^(header.WeaklyReferenced - 1) | header.HasAssoc | header.HasDtor
+	needsCare = ^(header.WeaklyReferenced - 1) | header.HasAssoc | header.HasDtor | header.Watched
 )
 
 // Retain adds a reference to h.
@@ -142,7 +142,7 @@ func release(h Handle, d *destroyer) {
 	if h.IsPacked() {
 		cell := h.Cell()
 		if w := cell.Load(); h.Matches(w) {
-			if w&header.HasSideCount == 0 && w-header.One < negative-header.One {
+			if w&(header.HasSideCount|header.Watched) == 0 && w-header.One < negative-header.One {
 				if w = cell.Add(minusOne); !h.Matches(w) || w-header.One >= negative-header.One {
 					releasedPastZero(h, w, d)
 				}
@@ -171,6 +171,8 @@ func releaseSlow(h Handle, d *destroyer) {
 		switch {
 		case !h.Matches(w):
 			panic(overRelease(h))
+		case w&header.Watched != 0:
+			watch(h, false)
 		case w.Extra() > 0:
 			if cell.CompareAndSwap(w, w-header.One) {
 				return
@@ -246,11 +248,16 @@ func Count(h Handle) uint64 {
 
 // TryCount returns the number of references to the object h, unless it is freed.
 func TryCount(h Handle) (n uint64, ok bool) {
-	w := h.Cell().Load()
-	if w&header.HasSideCount != 0 || !h.IsPacked() {
+	w, side := readCounts(h)
+	return side.Refs() + uint64(1+w.Extra()), isLive(h, w)
+}
+
+// readCounts returns the header and the side-table entry of h at one instant.
+func readCounts(h Handle) (w header.Word, side sidetable.Count) {
+	if w = h.Cell().Load(); w&header.HasSideCount != 0 || !h.IsPacked() {
 		t := sidetable.For(h)
-		w, n = h.Cell().Load(), t.Count(h).Refs()
+		w, side = h.Cell().Load(), t.Count(h)
 		t.Unlock()
 	}
-	return n + uint64(1+w.Extra()), isLive(h, w)
+	return w, side
 }

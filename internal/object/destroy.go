@@ -2,6 +2,7 @@ package object
 
 import (
 	"github.com/arc-for-go/arc/internal/header"
+	"github.com/arc-for-go/arc/internal/profile"
 	"github.com/arc-for-go/arc/internal/race"
 	"github.com/arc-for-go/arc/internal/sidetable"
 )
@@ -40,7 +41,7 @@ func (d *destroyer) destroy(h Handle, w header.Word) {
 		return
 	}
 	if !c.hasDtor() && w&header.HasAssoc == 0 && retire(h) {
-		c.free(h.Addr())
+		c.dispose(h, payloadOf(h))
 		return
 	}
 	var root destroyer
@@ -102,15 +103,12 @@ next:
 			}
 		}
 		d.depth--
-		if c.Dispose != nil {
-			c.Dispose(payload)
-		}
-		c.free(h.Addr())
+		c.dispose(h, payload)
 	}
 }
 
-// retire clears the weak and side-table entries of a dying object and makes
-// every handle to it stale. It refuses while the object has associations.
+// retire clears the weak, side-table and profile entries of a dying object and
+// makes every handle to it stale. It refuses while the object has associations.
 //
 // A plain store would not do: another goroutine's Associate may set has_assoc
 // at any moment until the header is freed, and its value would be lost.
@@ -132,6 +130,7 @@ func retire(h Handle) bool {
 			}
 			t.Unlock()
 			if ok {
+				profile.Remove(h.Addr())
 				return true
 			}
 		case cell.CompareAndSwap(w, w.Freed()):

@@ -23,7 +23,8 @@
 // # Locks
 //
 // An association stripe may be held while a side table is locked, and a side
-// table while nothing else is. No user code runs under either.
+// table while nothing else is, but for the tables of packages history, profile
+// and stack. No user code runs under any.
 package object
 
 import "github.com/arc-for-go/arc/internal/header"

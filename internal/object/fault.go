@@ -2,9 +2,12 @@ package object
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/arc-for-go/arc/internal/alloc"
 	"github.com/arc-for-go/arc/internal/header"
+	"github.com/arc-for-go/arc/internal/history"
+	"github.com/arc-for-go/arc/internal/settings"
 )
 
 // isLive reports whether w is the header of the object that h was made for.
@@ -60,20 +63,36 @@ func (b badUse) Error() string {
 }
 
 func useAfterFree(h Handle, op string) error {
-	return fmt.Errorf("arc: use after free: %s of %s, which was freed by its last release", op, describe(h))
+	return fmt.Errorf("arc: use after free: %s of %s, which was freed by its last release%s", op, describe(h), explain(h))
 }
 
 func overRelease(h Handle) error {
-	return fmt.Errorf("arc: over-release: release of %s, which was already freed by its last release", describe(h))
+	return fmt.Errorf("arc: over-release: release of %s, which was already freed by its last release%s", describe(h), explain(h))
 }
 
 func overReleaseDying(h Handle) error {
-	return fmt.Errorf("arc: over-release: release of %s, which is being deallocated", describe(h))
+	return fmt.Errorf("arc: over-release: release of %s, which is being deallocated%s", describe(h), explain(h))
 }
 
 func doubleFree(addr uintptr, op string) error {
+	if h, offset := zombieAt(addr); h != 0 && offset == 0 {
+		return fmt.Errorf("arc: double free: %s of %s, which was already freed%s", op, describe(h), explain(h))
+	}
 	return fmt.Errorf("arc: double free: %s of the memory at %#x, which was already freed, "+
 		"or is not the start of a block from an Allocator or BufferPool", op, addr)
+}
+
+// explain returns what is recorded of a dead or dying object, to follow a message.
+func explain(h Handle) string {
+	r := history.Of(h)
+	if r == nil {
+		return ""
+	}
+	text := "\n" + r.Origin()
+	if settings.Current.Trace {
+		text += r.Trace()
+	}
+	return strings.TrimSuffix(text, "\n")
 }
 
 // describe names an object as well as its header still allows.

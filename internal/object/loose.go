@@ -7,6 +7,7 @@ import (
 	"github.com/arc-for-go/arc/internal/alloc"
 	"github.com/arc-for-go/arc/internal/header"
 	"github.com/arc-for-go/arc/internal/osmem"
+	"github.com/arc-for-go/arc/internal/settings"
 )
 
 // A loose block is one that its user holds as a bare slice. An object stands for
@@ -17,6 +18,13 @@ import (
 // all that leads back to the object.
 type loose = Buffer[byte]
 
+// looseWords is a loose with no pointer in it.
+type looseWords struct {
+	data  uintptr
+	n     int
+	block block
+}
+
 // A Lender gives out loose blocks.
 type Lender struct{ class *Class }
 
@@ -26,6 +34,7 @@ func NewLender[M any](name string) Lender {
 	return Lender{define(keyOf[M](), LayoutOf[loose](), Spec{
 		Name:    name,
 		OffHeap: true,
+		Buffers: []BufferField{{ElemSize: 1}},
 		Dispose: func(p unsafe.Pointer) { (*loose)(p).Free() },
 	})}
 }
@@ -49,25 +58,29 @@ func (l Lender) allocate(n int, zero bool) ([]byte, error) {
 		}
 		return nothing, nil
 	}
-	block, err := alloc.Block(uintptr(n), zero)
+	if c := l.class; c.quick {
+		if slot, addr := alloc.TryAllocPair(c.slot, uintptr(n)); slot != 0 {
+			// The slot holds junk, which a write barrier must not take for a pointer.
+			*(*looseWords)(osmem.Pointer(slot + wordSize)) = looseWords{addr, n, block(addr)}
+			alloc.SetOwner(addr, uint64(c.publish(slot, c.header)))
+			b := unsafe.Slice((*byte)(osmem.Pointer(addr)), n)
+			clear(b)
+			return b, nil
+		}
+	}
+	block, err := newBlock(uintptr(n), zero)
 	if err != nil {
 		return nil, err
 	}
-	buf := loose{osmem.Pointer(block), n, block}
-	var h Handle
-	p := (*loose)(l.class.Reserve())
-	if p != nil {
-		// The slot holds junk, which a write barrier must not take for a pointer.
-		*(*[3]uintptr)(unsafe.Pointer(p)) = [3]uintptr{uintptr(buf.data), uintptr(n), buf.block}
-		h = l.class.Commit(unsafe.Pointer(p))
-	} else if h, p, err = New[loose](l.class); err == nil {
-		*p = buf
-	} else {
-		buf.Free()
+	h, p, err := New[loose](l.class)
+	if err != nil {
+		block.free(uintptr(n))
 		return nil, err
 	}
-	alloc.SetOwner(uintptr(buf.data), uint64(h))
-	return buf.Slice(), nil
+	*p = loose{osmem.Pointer(block.addr()), n, block}
+	b := p.Slice()
+	alloc.SetOwner(block.addr(), uint64(h))
+	return b, nil
 }
 
 // claim takes the handle of the loose block that starts where b does. It returns
@@ -99,8 +112,9 @@ func dropLoose(h Handle) {
 		return
 	}
 	h.Cell().Set(w.Freed())
-	(*loose)(payloadOf(h)).Free()
-	classAt(w).free(h.Addr())
+	p := (*looseWords)(osmem.Pointer(h.Addr() + wordSize))
+	p.block.unsample()
+	alloc.FreePair(classAt(w).slot, h.Addr(), p.data, uintptr(p.n))
 }
 
 // Reallocate returns n bytes that begin with those of b and are otherwise zero,
@@ -114,7 +128,8 @@ func (l Lender) Reallocate(n int, b []byte) ([]byte, error) {
 		return l.copyOf(b, n)
 	}
 	buf := (*loose)(payloadOf(h))
-	if n == 0 || !buf.resize(n, len(b)) {
+	// With zombies a block always moves, so that a view of the old one is caught.
+	if n == 0 || settings.Current.Zombies || !buf.resize(n, len(b)) {
 		moved, err := l.copyOf(b, n)
 		if err == nil {
 			dropLoose(h)

@@ -5,7 +5,9 @@ import (
 
 	"github.com/arc-for-go/arc/internal/alloc"
 	"github.com/arc-for-go/arc/internal/header"
+	"github.com/arc-for-go/arc/internal/history"
 	"github.com/arc-for-go/arc/internal/osmem"
+	"github.com/arc-for-go/arc/internal/profile"
 	"github.com/arc-for-go/arc/internal/race"
 )
 
@@ -13,7 +15,7 @@ import (
 type slot struct {
 	header  header.Cell
 	payload uintptr
-	block   uintptr
+	block   block
 }
 
 func slotAt(addr uintptr) *slot { return (*slot)(osmem.Pointer(addr)) }
@@ -21,7 +23,7 @@ func slotAt(addr uintptr) *slot { return (*slot)(osmem.Pointer(addr)) }
 // Reserve is the first half of the fast way to make an object. It returns
 // where the payload goes, or nil if the caller must use New.
 func (c *Class) Reserve() unsafe.Pointer {
-	if c.inline {
+	if c.quick {
 		if addr := alloc.TryAlloc(c.slot); addr != 0 {
 			return osmem.Pointer(addr + wordSize)
 		}
@@ -31,18 +33,20 @@ func (c *Class) Reserve() unsafe.Pointer {
 
 // Commit makes an object of the payload that Reserve returned, once the caller
 // has filled it.
-func (c *Class) Commit(payload unsafe.Pointer) Handle { return c.publish(uintptr(payload) - wordSize) }
+func (c *Class) Commit(payload unsafe.Pointer) Handle {
+	return c.publish(uintptr(payload)-wordSize, c.header)
+}
 
-func (c *Class) publish(addr uintptr) Handle {
+func (c *Class) publish(addr uintptr, class header.Word) Handle {
 	cell := (*header.Cell)(osmem.Pointer(addr))
-	w := header.Word(*cell).Born(c.header)
+	w := header.Word(*cell).Born(class)
 	*cell = header.Cell(w)
 	return header.MakeHandle(addr, w, c.flags)
 }
 
 // New makes an object of class c, whose payload is a zero T.
 func New[T any](c *Class) (Handle, *T, error) {
-	addr, p, err := c.allocate()
+	addr, p, sampled, err := c.allocate()
 	if err != nil {
 		return 0, nil, err
 	}
@@ -57,27 +61,60 @@ func New[T any](c *Class) (Handle, *T, error) {
 	if !c.inline {
 		slotAt(addr).payload = uintptr(p)
 	}
-	return c.publish(addr), (*T)(p), nil
+	if sampled || c.tracked {
+		return c.publishNoted(addr, sampled), (*T)(p), nil
+	}
+	return c.publish(addr, c.header), (*T)(p), nil
+}
+
+// publishNoted is publish for an object whose death some table must hear of.
+func (c *Class) publishNoted(addr uintptr, sampled bool) Handle {
+	w := c.header
+	if sampled && w&header.NonPointer != 0 {
+		w |= header.WeaklyReferenced // which sends its last release to retire
+	}
+	h := c.publish(addr, w)
+	if c.tracked {
+		history.Begin(h)
+	}
+	return h
 }
 
 // allocate returns a slot and, unless it goes on the Go heap, a zeroed payload.
-func (c *Class) allocate() (addr uintptr, payload unsafe.Pointer, err error) {
-	if addr, err = alloc.Alloc(c.slot); err != nil {
-		return 0, nil, err
+func (c *Class) allocate() (addr uintptr, payload unsafe.Pointer, sampled bool, err error) {
+	if addr, sampled, err = alloc.Alloc(c.slot); err != nil {
+		return 0, nil, false, err
 	}
 	switch {
 	case c.inline:
 		payload = osmem.Pointer(addr + wordSize)
 		osmem.Clear(payload, c.Layout.Size)
 	case c.large:
-		block, err := alloc.Block(c.Layout.Size, !c.onHeap)
+		block, err := newBlock(c.Layout.Size, !c.onHeap)
 		if err != nil {
+			profile.Remove(addr)
 			alloc.Free(c.slot, addr)
-			return 0, nil, err
+			return 0, nil, false, err
 		}
-		slotAt(addr).block, payload = block, osmem.Pointer(block)
+		slotAt(addr).block, payload = block, osmem.Pointer(block.addr())
 	}
-	return addr, payload, nil
+	return addr, payload, sampled, nil
+}
+
+// dispose gives back the buffers and the memory of a retired object.
+func (c *Class) dispose(h Handle, payload unsafe.Pointer) {
+	if c.tracked {
+		c.bury(h)
+	} else {
+		c.recycle(h, payload)
+	}
+}
+
+func (c *Class) recycle(h Handle, payload unsafe.Pointer) {
+	if c.Dispose != nil {
+		c.Dispose(payload)
+	}
+	c.free(h.Addr())
 }
 
 // free gives back the memory of an object whose header already says so.
@@ -95,7 +132,7 @@ func (c *Class) freePayload(addr uintptr) {
 		alloc.SetRoot(addr, nil)
 	}
 	if c.large {
-		alloc.FreeBlock(s.block, c.Layout.Size)
+		s.block.free(c.Layout.Size)
 	}
 }
 

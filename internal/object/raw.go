@@ -1,9 +1,16 @@
 package object
 
-import "github.com/arc-for-go/arc/internal/sidetable"
+import (
+	"github.com/arc-for-go/arc/internal/header"
+	"github.com/arc-for-go/arc/internal/history"
+	"github.com/arc-for-go/arc/internal/profile"
+	"github.com/arc-for-go/arc/internal/settings"
+	"github.com/arc-for-go/arc/internal/sidetable"
+)
 
-// A raw object's header changes only when it is freed, which happens under its
-// side table's lock. So a check of the header under that lock stays true.
+// A raw object's header changes only when it is freed or watched, which happens
+// under its side table's lock. So a check of the header under that lock stays
+// true. Histories are recorded under it too, and so in the order of the counts.
 
 func retainRaw(h Handle, evenDying bool) bool {
 	t := sidetable.For(h)
@@ -13,26 +20,40 @@ func retainRaw(h Handle, evenDying bool) bool {
 		return false
 	}
 	t.SetCount(h, count.Plus(1))
+	note(h, history.Retain)
 	return true
 }
 
 func releaseRaw(h Handle, d *destroyer) {
 	t := sidetable.For(h)
 	w, count := h.Cell().Load(), t.Count(h)
+	if w&header.Watched != 0 {
+		watch(h, false)
+	}
 	switch {
 	case !isLive(h, w):
 		t.Unlock()
 		panic(overRelease(h))
 	case count.Refs() > 0:
 		t.SetCount(h, count.Minus(1))
+		note(h, history.Release)
 		t.Unlock()
 	case count&sidetable.Deallocating != 0:
 		t.Unlock()
 		panic(overReleaseDying(h))
 	default:
 		t.SetCount(h, count|sidetable.Deallocating)
+		if note(h, history.Release); settings.Current.Tracked() {
+			history.End(h)
+		}
 		t.Unlock()
 		d.destroy(h, w)
+	}
+}
+
+func note(h Handle, op history.Op) {
+	if settings.Current.Trace {
+		history.Record(h, op)
 	}
 }
 
@@ -50,6 +71,7 @@ func retireRaw(h Handle) bool {
 		t.ClearWeak(h)
 	}
 	t.SetCount(h, 0)
+	profile.Remove(h.Addr())
 	h.Cell().Set(h.Cell().Load().Freed())
 	return true
 }

@@ -2,7 +2,11 @@
 
 package osmem
 
-import "golang.org/x/sys/unix"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
 
 const readWrite = unix.PROT_READ | unix.PROT_WRITE
 
@@ -15,3 +19,12 @@ func Map(n uintptr) (uintptr, error) {
 
 // Unmap gives back all that one call of Map returned.
 func Unmap(addr, n uintptr) error { return unix.MunmapPtr(Pointer(addr), n) }
+
+// Protect makes any access to a range of whole pages fault, or undoes that.
+func Protect(addr, n uintptr, on bool) error {
+	access := readWrite
+	if on {
+		access = unix.PROT_NONE
+	}
+	return unix.Mprotect(unsafe.Slice((*byte)(Pointer(addr)), n), access)
+}

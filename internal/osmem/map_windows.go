@@ -23,3 +23,12 @@ func Discard(addr, n uintptr) (zeroed bool) {
 	}
 	return false
 }
+
+// Protect makes any access to a range of whole pages fault, or undoes that.
+func Protect(addr, n uintptr, on bool) error {
+	var access, old uint32 = windows.PAGE_READWRITE, 0
+	if on {
+		access = windows.PAGE_NOACCESS
+	}
+	return windows.VirtualProtect(addr, n, access, &old)
+}

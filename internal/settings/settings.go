@@ -2,7 +2,9 @@
 package settings
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 	"strconv"
@@ -14,7 +16,16 @@ type Settings struct {
 	Obfuscate bool // XOR tagged words with a random value
 	RawISA    bool // keep whole counts in the side tables
 	Tagged    bool // pack small values into their handles
+	Trace     bool // record every retain and release
+	Zombies   bool // keep freed objects, with their stacks
+
+	ZombieMemory int64 // the most bytes that zombies may hold
 }
+
+// Tracked reports whether objects have histories. They are then raw as well.
+func (s *Settings) Tracked() bool { return s.Trace || s.Zombies }
+
+const defaultZombieMemory = 256 << 20
 
 // Current is the process's settings.
 var Current = fromEnvironment()
@@ -39,6 +50,9 @@ func (s *Settings) keys() []key {
 		{"obfuscate", boolean(&s.Obfuscate)},
 		{"rawisa", boolean(&s.RawISA)},
 		{"tagged", boolean(&s.Tagged)},
+		{"trace", boolean(&s.Trace)},
+		{"zombiemem", size(&s.ZombieMemory)},
+		{"zombies", boolean(&s.Zombies)},
 	}
 }
 
@@ -52,10 +66,24 @@ func boolean(p *bool) func(string) error {
 	}
 }
 
+// size reads a number of bytes, with a unit as in GOMEMLIMIT.
+func size(p *int64) func(string) error {
+	return func(value string) error {
+		digits := strings.TrimRight(value, "KMGTiB")
+		n, err := strconv.ParseUint(digits, 10, 63)
+		unit := slices.Index([]string{"B", "KiB", "MiB", "GiB", "TiB"}, cmp.Or(value[len(digits):], "B"))
+		if err != nil || unit < 0 || n > math.MaxInt64>>(10*unit) {
+			return fmt.Errorf("must be a size such as 4096, 512KiB, 64MiB or 2GiB, not %s", strconv.Quote(value))
+		}
+		*p = int64(n) << (10 * unit)
+		return nil
+	}
+}
+
 // Parse reads comma-separated key=value pairs. As in GODEBUG, the last
 // setting of a key wins.
 func Parse(text string) (Settings, error) {
-	s := Settings{Obfuscate: true, Tagged: true}
+	s := Settings{Obfuscate: true, Tagged: true, ZombieMemory: defaultZombieMemory}
 	keys := s.keys()
 	for pair := range strings.SplitSeq(text, ",") {
 		if strings.TrimSpace(pair) == "" {
