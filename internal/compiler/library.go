@@ -191,7 +191,8 @@ func (c *Compiler) givesForeign(t types.Type) bool {
 // dealsInForeign reports whether a signature has anything foreign in it.
 func (c *Compiler) dealsInForeign(sig *types.Signature) bool {
 	return c.libs != nil && slices.ContainsFunc(slices.AppendSeq(ownership.Operands(sig), sig.Results().Variables()), func(v *types.Var) bool {
-		return c.holdsForeign(v.Type()) || c.elementsAreForeign(v.Type()) || c.givesForeign(v.Type()) || c.libs.Counting(v.Type()) != nil && !ownership.IsHandle(v.Type()) && !c.generous.Counted(v.Type())
+		t := v.Type()
+		return c.holdsForeign(t) || c.elementsAreForeign(t) || c.givesForeign(t) || c.libs.Counting(t) != nil && !c.generous.Counted(t)
 	})
 }
 
@@ -289,9 +290,15 @@ func (c *Compiler) calleeSummary(fn *types.Func) ownership.Summary {
 func (c *Compiler) interpret(fn *types.Func, s ownership.Summary) *terms {
 	t := &terms{summary: s}
 	sig := fn.Signature()
+	ts := c.newTypes(isHandleParam) // any other parameter is refused a counted argument
 	told := s.Source == ownership.FromTable || s.Source == ownership.FromDirective
 	unknown := func(what, directive, config string) {
-		t.obstacle = fmt.Sprintf("it is not known %s: write %s above it, or add to %s: [[func]] package = %q names = [%q] %s",
+		if directive != "" && !c.prog.IsDependency(fn.Pkg()) {
+			directive = "write " + directive + " above it if so, or "
+		} else {
+			directive = ""
+		}
+		t.obstacle = fmt.Sprintf("it is not known %s: %sadd to %s a [[func]] with the lines package = %q, names = [%q] and %s",
 			what, directive, ownership.ConfigName, fn.Pkg().Path(), ownership.FuncName(fn), config)
 	}
 	cannot := func(what string) {
@@ -303,10 +310,10 @@ func (c *Compiler) interpret(fn *types.Func, s ownership.Summary) *terms {
 		if name == "" || name == "_" {
 			name = fmt.Sprint(i + 1 - len(ownership.Operands(sig)) + sig.Params().Len())
 		}
-		counted := c.generous.Counted(v.Type())
+		counted := ts.Counted(v.Type())
 		switch use := s.Use(i); {
 		case c.givesForeign(v.Type()) && !told:
-			unknown("whether it takes over what "+name+" gives it", "a wrapper that counts by hand", "(if it only borrows them)")
+			unknown("whether it takes over what "+name+" gives it", "", fmt.Sprintf("retains = [%q], if it does not", name))
 		case !counted && !c.elementsAreForeign(v.Type()):
 		case use == ownership.Consumes && counted:
 			t.Consumes = append(t.Consumes, i)
@@ -317,12 +324,12 @@ func (c *Compiler) interpret(fn *types.Func, s ownership.Summary) *terms {
 		}
 	}
 	for i, v := range slices.Collect(sig.Results().Variables()) {
-		o, counted := s.Outcome(i), c.generous.Counted(v.Type())
+		o, counted := s.Outcome(i), ts.Counted(v.Type())
 		lends := o.Known && o.Mode != ownership.Owned
 		r := ownership.Result{Mode: ownership.Owned, From: ownership.NoOperand}
 		switch {
-		case counted && (!o.Known || o.Presumed), c.elementsAreForeign(v.Type()) && !o.Known, c.givesForeign(v.Type()) && (!told || !lends):
-			unknown("whether the caller owns what it returns", "//arc:borrowed", `results = ["owned"] (or ["borrowed"])`)
+		case counted && (!o.Known || o.Presumed && (lends || ownership.OwningFamily(fn.Name()) == "")), c.elementsAreForeign(v.Type()) && !o.Known, c.givesForeign(v.Type()) && (!told || !lends):
+			unknown("whether it only lends what it returns", "//arc:borrowed", `results = ["borrowed"] (or ["owned"], if it gives it)`)
 		case counted && (lends || o.Inert && told):
 			// A retain and a release of what is only lent do no harm.
 			if r.Mode = ownership.Borrowed; lends && !o.UntilStep && !o.OfResult {

@@ -200,7 +200,12 @@ func (g *graph) eval(e ast.Expr) ref {
 	case *ast.SliceExpr:
 		return g.slice(e)
 	case *ast.StarExpr:
-		return g.through(g.eval(e.X).val, t)
+		x := g.eval(e.X)
+		r := g.through(x.val, t)
+		if g.types.IsForeign(g.info.TypeOf(e.X)) { // a copy of a library's object owns nothing
+			r.val = g.union(r.val, g.viewsOf(x.at, viewClass, nil))
+		}
+		return r
 	case *ast.TypeAssertExpr:
 		return g.assert(g.eval(e.X), g.info.TypeOf(e.X), t)
 	case *ast.CallExpr:

@@ -14,10 +14,10 @@ func byHand(a lib.Array, p *lib.Page) {
 }
 
 func unknown(s lib.Source, a lib.Array) {
-	s.Pull()               // ERROR `cannot call Source.Pull from ARC source: it is not known whether the caller owns.*//arc:borrowed.*arc.toml.*names = \["Source.Pull"\] results = \["owned"\]`
+	s.Pull()               // ERROR `cannot call Source.Pull from ARC source: it is not known whether it only lends.*//arc:borrowed.*arc.toml.*names = \["Source.Pull"\] and results = \["borrowed"\]`
 	lib.Sometimes(a, true) // ERROR `it is not known whether it takes over a: write //arc:consumes a`
 	lib.Both()             // ERROR `references inside a \[\]lib.Array`
-	lib.Stream()           // ERROR `it is not known whether the caller owns`
+	lib.Stream()           // ERROR `it is not known whether it only lends`
 }
 
 func view() string {
@@ -46,4 +46,9 @@ func inPlace(l lib.List, ds []lib.Datum, d lib.Datum) {
 	l[0] = nil                // ERROR `counted as a whole`
 	_ = append(ds, d)         // ERROR `lib.Datum has no retain`
 	arc.NewArray[lib.Datum]() // ERROR `lib.Datum has no retain`
+}
+
+func copyOfObject() {
+	copied := *lib.NewBatch("b", nil) // ERROR `view into a temporary is stored in copied`
+	copied.Column(0)
 }
