@@ -39,39 +39,3 @@ func (*Allocator) Reallocate(size int, b []byte) []byte {
 // memory of this package. But a slice has no generation: once the memory has been
 // given out again, a second Free is taken for that of the new block.
 func (*Allocator) Free(b []byte) { object.FreeLoose(b, "Free") }
-
-// A BufferPool gives out byte slices outside the Go heap. It satisfies gRPC's
-// mem.BufferPool, and is safe for concurrent use.
-//
-// Its buffers are counted as the blocks of an [Allocator] are, and one that is
-// never put back is never freed. The exception is those of up to 1,024 bytes:
-// gRPC never puts them back, so they come from the Go heap.
-type BufferPool struct{ _ struct{} }
-
-var poolBuffers = object.NewLender[poolBuffer]("arc.BufferPool buffer")
-
-type poolBuffer struct{}
-
-// maxUnpooled is the largest capacity that gRPC leaves to the collector.
-const maxUnpooled = 1 << 10
-
-// NewBufferPool returns a pool.
-func NewBufferPool() *BufferPool { return new(BufferPool) }
-
-// Get returns length zero bytes with no spare capacity, which the caller must put
-// back. It panics if length is negative, and with [ErrNoMemory] if memory runs out.
-func (*BufferPool) Get(length int) *[]byte {
-	if uint(length) <= maxUnpooled {
-		return new(make([]byte, length))
-	}
-	return new(must(poolBuffers.Allocate(length)))
-}
-
-// Put frees the buffer that *buf is a prefix of, as [Allocator.Free] does. It sets
-// *buf to nil, so a second Put of the same pointer does nothing.
-func (*BufferPool) Put(buf *[]byte) {
-	if buf != nil {
-		object.FreeLoose(*buf, "Put")
-		*buf = nil
-	}
-}

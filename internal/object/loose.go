@@ -2,6 +2,7 @@ package object
 
 import (
 	"fmt"
+	"runtime"
 	"unsafe"
 
 	"github.com/arc-for-go/arc/internal/alloc"
@@ -96,12 +97,30 @@ func claim(b []byte, op string) Handle {
 	return 0
 }
 
-// FreeLoose frees the loose block that starts where b does. The operation's name
-// is for the panic, if the block is not there.
-func FreeLoose(b []byte, op string) {
-	if h := claim(b, op); h != 0 {
+// FreeLoose frees the loose block that starts where b does, and reports whether b is
+// the runtime's memory. The operation's name is for the panic, if it is and there is
+// no such block.
+func FreeLoose(b []byte, op string) bool {
+	h := claim(b, op)
+	if h != 0 {
 		dropLoose(h)
 	}
+	return h != 0
+}
+
+// Backstop frees the loose block in *buf if the collector finds buf unreachable while
+// it still holds the block. The caller must know that no other slice of the block is
+// in use by then.
+func Backstop(buf *[]byte) {
+	addr := addressOf(*buf)
+	h := claim(*buf, "Get")
+	alloc.SetOwner(addr, uint64(h))
+	runtime.SetFinalizer(buf, func(buf *[]byte) {
+		// While the object lives, the block is its own.
+		if addressOf(*buf) == addr && Lookup(h) != nil {
+			FreeLoose(*buf, "Put")
+		}
+	})
 }
 
 // dropLoose is Release for an object that no one else has a handle to.
