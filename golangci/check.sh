@@ -60,6 +60,6 @@ export GOLANGCI_LINT_CACHE="$work/cache"
 lint() { ./golangci-lint run --allow-parallel-runners "$@" ./app; }
 
 lint | grep 'app.go:6:7: .*arc.NewBytes is not released.*(arcvet)'
-lint --fix
+lint --fix || true # it still prints the related position, as an issue of its own
 grep 'defer b.Release()' app/app.go
 lint
