@@ -53,7 +53,9 @@ func TestZombieIsPoisoned(t *testing.T) {
 		p, view, numbers := r.Get(), v.child.Data(), plain.Get()
 		r.Release()
 		plain.Release()
+		//arc:ignore it reads freed memory on purpose
 		equal(t, "number", p.n, 0xdbdb)
+		//arc:ignore likewise
 		equal(t, "numbers", *numbers, [2]uint32{0xdbdbdbdb, 0xdbdbdbdb})
 		equal(t, "Go pointers are nil", p.text == "" && p.pairs[1].p == nil, true)
 		equal(t, "nested bytes", p.pairs[1].b, [3]byte{0xdb, 0xdb, 0xdb})

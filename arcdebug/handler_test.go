@@ -35,7 +35,7 @@ func plant(t *testing.T) string {
 	r := arc.New(awkward{secret: arc.NewString("a secret that is too long for a tag")})
 	weak := arc.MakeWeak(r)
 	address := strings.FieldsFunc(fmt.Sprint(r), func(c rune) bool { return c == '(' || c == ',' })[1]
-	r.Get().self = r.Any()
+	r.Get().self = r.Any() //arc:ignore the cycle is the point
 	t.Cleanup(func() {
 		r := weak.Load()
 		defer r.Release()

@@ -32,6 +32,11 @@ func (x *explorer) iterate(t *target, in []*state, head func([]*state) (stay, le
 		return out
 	})
 	return x.each(out, Event{BlockEnd, t.stmt}, func() {
+		for _, e := range t.refills {
+			if o := x.s.object(x.collection(e)); o != nil {
+				o.dropParts(func(p part) bool { return x.s.object(p.value).is(freed) })
+			}
+		}
 		for _, s := range t.sweeps {
 			x.applySweep(x.collection(s.site.collection), s)
 		}
@@ -183,6 +188,14 @@ func (x *explorer) loopOver(index *place) ast.Stmt {
 		return nil
 	}
 	return t.stmt
+}
+
+// refill notes that a loop, if there is one, stores to each element of a
+// collection, which then no longer has the elements that were freed.
+func (x *explorer) refill(collection ast.Expr, loop ast.Stmt) {
+	if t := x.loops(func(t *target) bool { return t.stmt == loop }); t != nil && !slices.Contains(t.refills, collection) {
+		t.refills = append(t.refills, collection)
+	}
 }
 
 // collection evaluates again an expression that a loop ran through.

@@ -14,7 +14,9 @@ type target struct {
 	// body is that of a loop, and nil for a switch or select.
 	body              *ast.BlockStmt
 	breaks, continues []*state
-	sweeps            []sweep
+	// refills lists the collections that the loop stores to, element by element.
+	refills []ast.Expr
+	sweeps  []sweep
 }
 
 // stmts executes a list of statements, and returns the states that fall off its end.

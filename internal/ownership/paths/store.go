@@ -152,6 +152,9 @@ func (x *explorer) store(base value, key *place, lhs ast.Expr, v value, k sink) 
 	_, indexed := lhs.(*ast.IndexExpr)
 	switch {
 	case b != nil && b.is(local):
+		if indexed {
+			x.refill(lhs.(*ast.IndexExpr).X, x.loopOver(key))
+		}
 		v = x.enclose(v)
 		if v == unknown || v == nonzero {
 			if x.kinds.carries(x.Info.TypeOf(lhs)) {

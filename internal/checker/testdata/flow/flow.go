@@ -297,3 +297,15 @@ func orDefault(a col.Array) col.Array {
 	}
 	return a
 }
+
+func reusedSlice(n int) {
+	held := make([]col.Array, n)
+	for range n {
+		for i := range held {
+			held[i] = col.NewArray()
+		}
+		for _, a := range held {
+			a.Release()
+		}
+	}
+}
