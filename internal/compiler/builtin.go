@@ -18,6 +18,11 @@ func (b *builder) builtin(call ownership.Call) *value {
 	} else {
 		args = b.operands(e.Args...)
 	}
+	for _, arg := range args {
+		if b.extent != 0 && b.isWhole(e) {
+			b.extend(arg)
+		}
+	}
 	v := b.build(e, args...)
 	site := b.a.escapes.Sites[e]
 	if b.a.types.IsForeign(v.typ) && call.Builtin != "make" {

@@ -113,7 +113,7 @@ func (b *builder) callParts(parsed ownership.Call) *call {
 	}
 	for _, arg := range c.Expr.Args {
 		v := b.expr(arg)
-		if c.Func != nil && c.RunsOnce() {
+		if c.RunsOnce() && arg == c.Expr.Args[len(c.Expr.Args)-1] {
 			b.runOnce(c.Expr, v)
 		}
 		c.written = append(c.written, v)
@@ -138,8 +138,8 @@ func (b *builder) receiver(sel *ast.SelectorExpr) *value {
 	t, indirect := ownership.Receiver(s)
 	x := b.unboxed(sel.X)
 	wantsPointer := ownership.WantsPointer(s.Obj().(*types.Func))
-	if b.a.types.IsForeign(x.typ) {
-		return x // whatever it embeds lives as long as it does
+	if _, isParam := types.Unalias(x.typ).(*types.TypeParam); isParam || b.a.types.IsForeign(x.typ) {
+		return x // the method is its own, or of something that lives as long as it does
 	}
 	if b.a.types.IsForeign(t) {
 		wantsPointer = false

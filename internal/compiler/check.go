@@ -71,6 +71,7 @@ func (d *declaration) examine(counted func(*types.TypeParam) bool) *analysis {
 		a.checkMethods(c.Pos, c.From, c.To)
 	}
 	a.checkBorrowedReturns()
+	a.checkOverwrittenOwners()
 	return a
 }
 
@@ -153,9 +154,15 @@ func (a *analysis) check(n ast.Node) bool {
 		}
 	case *ast.RangeStmt:
 		a.checkChannel(n.X, n.X.Pos())
+		a.checkShape(n.X)
 	case *ast.CallExpr:
 		a.checkUnsafe(n)
 		a.checkForeignCall(n)
+		a.checkReflection(n)
+	case *ast.TypeAssertExpr:
+		a.checkAssertion(n)
+	case *ast.IndexExpr:
+		a.checkShape(n.X)
 	case *ast.AssignStmt:
 		for _, lhs := range n.Lhs {
 			a.checkForeignStore(lhs)
@@ -229,7 +236,11 @@ func (a *analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 		use = a.parent(use)
 	}
 	if call, ok := a.parent(use).(*ast.CallExpr); !ok || ast.Unparen(call.Fun) != use {
-		if how := a.unusual(fn); how != "" {
+		how := a.unusual(fn)
+		if s := a.info.Selections[sel]; s != nil && s.Kind() == types.MethodExpr && a.contractOf(fn).Result(0).Mode == ownership.View {
+			how = "returns a view of its receiver"
+		}
+		if how != "" {
 			a.refuse(id.Pos(), "%s %s, which a function value cannot say: call it, or wrap it in a function literal", fn.Name(), how)
 		}
 	}

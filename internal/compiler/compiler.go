@@ -98,7 +98,8 @@ type unit struct {
 	// funcs has functions, methods and the methods of interfaces, by FuncName.
 	funcs map[string]*declaration
 	generics
-	fields map[string]bool // see arcFields
+	fields  map[string]bool          // see arcFields
+	methods map[string][]*types.Func // see Implementations
 }
 
 // A source is a file of a unit.

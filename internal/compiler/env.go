@@ -68,6 +68,26 @@ func (e env) IsARC(fn *types.Func) bool {
 	return d != nil && d.isARC
 }
 
+func (e env) Implementations(method *types.Func, caller *escape.Source) (list []*types.Func) {
+	u := e.fileOf[caller.File].unit
+	if u.methods == nil {
+		u.methods = map[string][]*types.Func{}
+		for _, d := range u.decls {
+			// Tests may or may not have been loaded.
+			if fn, ok := d.obj.(*types.Func); ok && d.isARC && fn.Signature().Recv() != nil && !strings.HasSuffix(d.Path, "_test.go") {
+				u.methods[fn.Name()] = append(u.methods[fn.Name()], fn)
+			}
+		}
+	}
+	iface, _ := method.Signature().Recv().Type().Underlying().(*types.Interface)
+	for _, fn := range u.methods[method.Name()] {
+		if t := deref(fn.Signature().Recv().Type()); iface != nil && fn.Signature().RecvTypeParams() == nil && types.Implements(types.NewPointer(t), iface) {
+			list = append(list, fn)
+		}
+	}
+	return list
+}
+
 // opaque lists packages whose code is not worth reading: the answer would be
 // that nothing is known.
 var opaque = []string{"fmt", "log", "os", "reflect", "runtime", "syscall", "testing"}

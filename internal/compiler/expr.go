@@ -281,21 +281,17 @@ func (b *builder) literal(e *ast.CompositeLit) *value {
 		}
 	}
 	v := b.build(e, parts...)
-	v.kind, v.parts = composite, parts
+	v.kind, v.parts, v.elided = composite, parts, e.Type == nil
 
 	if site == nil {
 		// Hashing a key can panic, and then the literal is evaluated as a whole.
-		if isMap && e.Type != nil {
+		if isMap {
 			v.kind, v.parts, v.mayPanic = plain, nil, true
 		}
 		return v
 	}
-	if e.Type == nil {
-		v.code.rewrite(func(c *code) *code { return cat(b.mustName(t, e.Pos()), c) })
-	}
-	switch {
+	switch b.spell(v); {
 	case addressed:
-		v.code.rewrite(func(c *code) *code { return fill("&$", c) })
 		return b.allocated(v, site, "Own", mark, parts...)
 	case isMap:
 		return b.allocated(v, site, "OwnMap", mark)

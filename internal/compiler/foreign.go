@@ -194,7 +194,13 @@ func (u *unit) foreignOperation(fn *types.Func, sel *ast.SelectorExpr, ts *owner
 // checkForeignCall refuses what cannot be counted in a call.
 func (a *analysis) checkForeignCall(e *ast.CallExpr) {
 	call, ok := ownership.ParseCall(a.info, e)
-	if !ok || a.libs == nil {
+	if a.libs == nil {
+		return
+	}
+	if !ok {
+		if from := a.info.TypeOf(e.Args[0]); a.types.IsForeign(from) && a.types.PointsToCounted(a.info.TypeOf(e)) {
+			a.refuseInPlace(e.Pos(), from)
+		}
 		return
 	}
 	if call.Builtin != "" && len(e.Args) > 0 {

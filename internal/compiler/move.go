@@ -70,7 +70,7 @@ func (b *builder) planSelfMove(lhs, rhs ast.Expr) {
 	b.adopting = b.newOf(rhs)
 	found := false
 	b.movable = func(v *value) bool {
-		if found || !b.samePlace(v.expr, lhs) || !types.Identical(v.typ, b.info.TypeOf(lhs)) {
+		if found || !b.a.samePlace(v.expr, lhs) || !types.Identical(v.typ, b.info.TypeOf(lhs)) {
 			return false
 		}
 		found = true
@@ -80,31 +80,31 @@ func (b *builder) planSelfMove(lhs, rhs ast.Expr) {
 
 // samePlace reports whether x and y, evaluated with nothing in between, are the
 // same variable, field or element.
-func (b *builder) samePlace(x, y ast.Expr) bool {
-	if cx, cy := b.info.Types[x].Value, b.info.Types[y].Value; cx != nil || cy != nil {
+func (a *analysis) samePlace(x, y ast.Expr) bool {
+	if cx, cy := a.info.Types[x].Value, a.info.Types[y].Value; cx != nil || cy != nil {
 		return cx != nil && cy != nil && cx.ExactString() == cy.ExactString()
 	}
 	switch x := ast.Unparen(x).(type) {
 	case *ast.Ident:
 		y, ok := ast.Unparen(y).(*ast.Ident)
-		return ok && b.info.Uses[x] != nil && b.info.Uses[x] == b.info.Uses[y]
+		return ok && a.info.Uses[x] != nil && a.info.Uses[x] == a.info.Uses[y]
 	case *ast.SelectorExpr:
 		y, ok := ast.Unparen(y).(*ast.SelectorExpr)
-		return ok && x.Sel.Name == y.Sel.Name && b.samePlace(x.X, y.X)
+		return ok && x.Sel.Name == y.Sel.Name && a.samePlace(x.X, y.X)
 	case *ast.StarExpr:
 		y, ok := ast.Unparen(y).(*ast.StarExpr)
-		return ok && b.samePlace(x.X, y.X)
+		return ok && a.samePlace(x.X, y.X)
 	case *ast.BinaryExpr:
 		y, ok := ast.Unparen(y).(*ast.BinaryExpr)
-		return ok && x.Op == y.Op && b.samePlace(x.X, y.X) && b.samePlace(x.Y, y.Y)
+		return ok && x.Op == y.Op && a.samePlace(x.X, y.X) && a.samePlace(x.Y, y.Y)
 	case *ast.IndexExpr:
 		y, ok := ast.Unparen(y).(*ast.IndexExpr)
-		_, isMap := ownership.Core(b.info.TypeOf(x.X)).(*types.Map)
-		return ok && !isMap && b.samePlace(x.X, y.X) && b.samePlace(x.Index, y.Index)
+		_, isMap := ownership.Core(a.info.TypeOf(x.X)).(*types.Map)
+		return ok && !isMap && a.samePlace(x.X, y.X) && a.samePlace(x.Index, y.Index)
 	case *ast.CallExpr:
 		y, ok := ast.Unparen(y).(*ast.CallExpr)
-		call, _ := ownership.ParseCall(b.info, x)
-		return ok && call.Method != nil && isRuntime(call, "Ref.Get") && b.samePlace(x.Fun, y.Fun)
+		call, _ := ownership.ParseCall(a.info, x)
+		return ok && call.Method != nil && isRuntime(call, "Ref.Get") && a.samePlace(x.Fun, y.Fun)
 	}
 	return false
 }
@@ -184,7 +184,7 @@ func (b *builder) isPermutation(lhs, rhs []ast.Expr) bool {
 	}
 	rest := slices.Clone(rhs)
 	for i, x := range lhs {
-		j := slices.IndexFunc(rest, func(y ast.Expr) bool { return b.samePlace(x, y) })
+		j := slices.IndexFunc(rest, func(y ast.Expr) bool { return b.a.samePlace(x, y) })
 		if v := b.vars[b.a.rootOf(x)]; j < 0 || v != nil && v.storage == unowned && b.a.counted(x) ||
 			!types.Identical(b.info.TypeOf(x), b.info.TypeOf(lhs[0])) {
 			return false

@@ -309,7 +309,7 @@ func (a *analysis) classify(v *escape.Var) {
 		if !isConstant(v) {
 			a.noise(start, "the result "+v.Obj.Name()+" is assigned")
 		}
-	case fixed && (isParam(v) && !a.isConsumed(v) || received && !late || isAlias):
+	case fixed && (isParam(v) && !a.isConsumed(v) && (moveOnly || !a.mayBeUnheld(v)) || received && !late || isAlias):
 		q.lent[v] = true
 	case a.opts.NoOptimize || moveOnly || a.isReceived(v) || v.AddressTaken || v.AssignedInClosure || v.Extent&escape.Held != 0 || late || a.isConsumed(v):
 		a.noise(start, v.Obj.Name()+" is released")
@@ -317,6 +317,18 @@ func (a *analysis) classify(v *escape.Var) {
 		q.candidates[v] = start
 		q.events = append(q.events, event{pos: start, write: v, why: v.Obj.Name() + " is released"})
 	}
+}
+
+// mayBeUnheld reports whether the parameter v may be given by code that does not
+// keep it valid for the call. That is so of a value receiver, which Go copies from
+// behind a pointer for an interface, and of the callbacks of generic code in the
+// standard library.
+func (a *analysis) mayBeUnheld(v *escape.Var) bool {
+	if expr, ok := a.parent(v.Func).(*ast.CallExpr); ok {
+		call, _ := ownership.ParseCall(a.info, expr)
+		return call.Func != nil && a.prog.IsStandard(call.Func.Pkg())
+	}
+	return v.Obj.Kind() == types.RecvVar && !a.types.IsForeign(v.Obj.Type())
 }
 
 // originalOf returns the variable that v is declared as a copy of, or of a part

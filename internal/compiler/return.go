@@ -10,7 +10,7 @@ import (
 func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *code {
 	if !b.ownsResults() {
 		// The deferred drops do the rest, in the right order.
-		return b.returnNow(b.operands(results...), s)
+		return b.returnNow(b.spread(b.operands(results...), s), s)
 	}
 
 	assigns := b.assignsResults()
@@ -22,6 +22,7 @@ func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *code {
 		values = append(values, b.expr(e))
 	}
 	b.adopting = nil
+	b.spread(values, s)
 	if assigns {
 		b.assignResults(values)
 		b.leave()
@@ -51,6 +52,17 @@ func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *code {
 	}
 	b.leave()
 	return nil
+}
+
+// spread names the two values of a comma-ok form, which can initialise package
+// variables but cannot be returned.
+func (b *builder) spread(values []*value, s *ast.ReturnStmt) []*value {
+	if s == nil && isTuple(values[0].typ) {
+		if _, isCall := values[0].expr.(*ast.CallExpr); !isCall {
+			b.hoist(values[0])
+		}
+	}
+	return values
 }
 
 func (b *builder) returnNow(values []*value, s *ast.ReturnStmt) *code {

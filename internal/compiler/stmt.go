@@ -111,6 +111,9 @@ func (fn *function) clause(clause ast.Stmt, colon token.Pos, body []ast.Stmt, de
 		}
 		head = append(head, insert(fn.lineEnd(colon+1), lineStarts(first)))
 	}
+	if len(first)+len(drops) > 0 && fn.Src[fn.tokens.Offset(end)] != '\n' {
+		drops = append(drops, nil) // the next clause is on the same line
+	}
 	edits = append(append(head, edits...), insert(end, lineStarts(drops)))
 	return edit{clause.Pos(), end, fn.spliceRange(clause.Pos(), end, edits)}, stops
 }

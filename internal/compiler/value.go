@@ -46,6 +46,8 @@ type value struct {
 	mayPanic bool
 	// settled is set if it needs no evaluation: a constant, or a generated name.
 	settled bool
+	// elided is set for a literal whose code lacks its type.
+	elided bool
 	// nonNil is set for a pointer that is known not to be nil.
 	nonNil bool
 	// addressed is set for a receiver whose address Go takes implicitly.
@@ -221,6 +223,7 @@ func (b *builder) name(v *value) {
 		b.nameResults(v, tuple, pos)
 		return
 	}
+	b.spell(v)
 	name := lit(b.fresh("t"))
 	init := v.become(name)
 	switch {
@@ -238,6 +241,19 @@ func (b *builder) name(v *value) {
 	if v.kind == composite {
 		v.kind, v.parts = place, nil
 	}
+}
+
+// spell gives a literal the type that its place in another let it leave out.
+func (b *builder) spell(v *value) {
+	if !v.elided {
+		return
+	}
+	t, addressed := escape.LiteralType(b.info, v.expr.(*ast.CompositeLit))
+	template := "$$"
+	if v.elided = false; addressed {
+		template = "&$$"
+	}
+	v.code.rewrite(func(c *code) *code { return fill(template, b.mustName(t, v.expr.Pos()), c) })
 }
 
 // needsType reports whether v is untyped, and takes from its context a type
@@ -368,6 +384,11 @@ func (b *builder) own(why string, values ...*value) {
 
 // settle evaluates whatever in values could panic after a reference is taken.
 func (b *builder) settle(values []*value) {
+	for _, v := range values {
+		if v.kind == place && isTuple(v.typ) {
+			b.hoist(v)
+		}
+	}
 	leaves := leavesOf(values)
 	counted, risky := 0, 0
 	var last *value
@@ -454,6 +475,7 @@ func (b *builder) keep(v *value, extent escape.Extent, why string) {
 	if v.expr != nil {
 		pos = v.expr.Pos()
 	}
+	b.spell(v)
 	b.define(v, name, v.become(name), extent, pos)
 }
 

@@ -2,8 +2,11 @@ package escape
 
 import (
 	"go/ast"
+	"go/constant"
+	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/arc-for-go/arc/internal/ownership"
 )
@@ -65,7 +68,7 @@ func (g *graph) operands(call ownership.Call) (fun *cell, args []argument) {
 		recv, t := g.receiver(call.Method)
 		args = append(args, argument{recv, t, call.Method.X})
 	case lit != nil:
-		fun = g.cellOf(g.funcLit(lit))
+		fun = g.cellOf(g.funcLit(lit, true))
 	case call.Func == nil:
 		fun = g.eval(e.Fun).val
 	}
@@ -81,7 +84,11 @@ func (g *graph) operands(call ownership.Call) (fun *cell, args []argument) {
 			for i := range tuple.Len() {
 				// Each result is a temporary already, and lasts for the call.
 				if t := tuple.At(i).Type(); g.types.Counted(t) {
-					args = append(args, argument{r.part(i), call.ArgType(i), arg})
+					part := r.part(i)
+					if !g.types.Counted(call.ArgType(i)) {
+						part.val = g.union(part.val, g.filter(countedClass, part.at))
+					}
+					args = append(args, argument{part, call.ArgType(i), arg})
 				} else {
 					add(r.part(i), t, nil, i)
 				}
@@ -139,6 +146,17 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 			g.sink(unknown, g.filter(^countedClass, arg.val), arg.typ, arg.expr.Pos(), "is passed to "+ownership.FuncName(call.Func))
 		case call.Func == nil || call.Method != nil && types.IsInterface(args[0].typ):
 			g.sink(unknown, arg.val, arg.typ, arg.expr.Pos(), "is passed to a function value or interface method")
+			if call.Func != nil && i > 0 && arg.val != nil {
+				for _, method := range g.env.Implementations(call.Func, g.src) {
+					known := call
+					known.Func = method
+					g.calls = append(g.calls, &pendingCall{known, g.scope, i, arg, results})
+				}
+			}
+		case g.wraps(call, arg):
+			w := g.newNode(wrapper, plainClass, call.Expr)
+			g.flow(w.contents, g.union(arg.val, g.load(arg.val, anyClass)), countedClass)
+			g.flow(results[0], g.cellOf(w), anyClass)
 		case arg.val != nil || g.types.Counted(arg.typ):
 			g.calls = append(g.calls, &pendingCall{call, g.scope, i, arg, results})
 		}
@@ -152,6 +170,19 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 		return r.parts[0]
 	}
 	return r
+}
+
+// wraps reports whether the call is known to keep, in its result, an argument of
+// type any.
+func (g *graph) wraps(call ownership.Call, arg argument) bool {
+	if !call.Is("fmt.Errorf") || !isAny(arg.typ) {
+		return call.Is("reflect.ValueOf")
+	}
+	format := g.info.Types[call.Expr.Args[0]].Value
+	return (format == nil || strings.Contains(constant.StringVal(format), "%w")) && slices.ContainsFunc(call.Expr.Args, func(e ast.Expr) bool {
+		t := g.info.TypeOf(e)
+		return !ownership.IsInterface(t) && types.AssignableTo(t, errorType) && (g.types.Counted(t) || g.types.PointsToCounted(t))
+	})
 }
 
 // isCountedByLibrary reports whether the call's contract says all there is to say
@@ -237,7 +268,32 @@ func (g *graph) task(syntax ast.Node, given *cell) {
 	n.holder = &Closure{Once: true}
 	g.flow(n.contents, given, anyClass)
 	g.closures = append(g.closures, n)
-	g.sink(unknown, g.cellOf(n), nil, syntax.Pos(), "runs on another goroutine")
+	kind := unknown
+	if g.summarising != nil && !g.waitsAfter(syntax.End()) {
+		kind = heap // the goroutine outlives the call
+	}
+	g.sink(kind, g.cellOf(n), nil, syntax.Pos(), "runs on another goroutine")
+}
+
+// waitsAfter reports whether the declaration may wait, after pos, for a goroutine
+// that it has started.
+func (g *graph) waitsAfter(pos token.Pos) (waits bool) {
+	ast.PreorderStack(g.src.Decl, nil, func(n ast.Node, stack []ast.Node) bool {
+		if n.Pos() < pos && !slices.ContainsFunc(stack, func(n ast.Node) bool { _, ok := n.(*ast.DeferStmt); return ok }) {
+			return true
+		}
+		switch n := n.(type) {
+		case *ast.UnaryExpr:
+			waits = waits || n.Op == token.ARROW
+		case *ast.RangeStmt:
+			_, isChan := ownership.Core(g.info.TypeOf(n.X)).(*types.Chan)
+			waits = waits || isChan || g.isRuntimeIterator(n.X)
+		case *ast.SelectorExpr:
+			waits = waits || slices.Contains([]string{"Wait", "Recv", "RecvContext"}, n.Sel.Name)
+		}
+		return true
+	})
+	return waits
 }
 
 func (g *graph) conversion(e *ast.CallExpr) ref {

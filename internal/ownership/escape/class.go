@@ -78,7 +78,10 @@ func (g *graph) mayLeadTo(t types.Type, n *node) bool {
 	if t == nil {
 		return true
 	}
-	seen := map[types.Type]bool{}
+	seen, elem := map[types.Type]bool{}, n.elem
+	if n.kind != view {
+		elem = nil
+	}
 	var leads func(types.Type) bool
 	leads = func(t types.Type) bool {
 		if seen[t] || ownership.RuntimeType(t) != "" && g.classOf(t) == 0 {
@@ -88,9 +91,9 @@ func (g *graph) mayLeadTo(t types.Type, n *node) bool {
 		points := g.classOf(t)&n.class != 0
 		switch u := types.Unalias(t).Underlying().(type) {
 		case *types.Pointer:
-			return points && isPart(u.Elem(), n.elem) || leads(u.Elem())
+			return points && isPart(u.Elem(), elem) || leads(u.Elem())
 		case *types.Slice:
-			return points && isPart(u.Elem(), n.elem) || leads(u.Elem())
+			return points && isPart(u.Elem(), elem) || leads(u.Elem())
 		case *types.Map:
 			return points && n.kind != view || leads(u.Key()) || leads(u.Elem())
 		case *types.Array:

@@ -136,7 +136,7 @@ func (g *graph) checkVariable(v *Var) {
 		}
 	})
 	for _, n := range v.node.contents.nodes {
-		if n.kind == view && n.owner.v != nil && n.owner.isSole() && g.mayLeadTo(v.Obj.Type(), n) {
+		if n.kind == view && n.owner.v != nil && (n.owner.isSole() || g.types.IsForeign(n.owner.v.Obj.Type())) && g.mayLeadTo(v.Obj.Type(), n) {
 			g.checkStale(v, n.owner.v)
 		}
 	}
@@ -158,13 +158,13 @@ func (v *Var) blame(o *node) token.Pos {
 // isBorrowed reports whether the owner is a parameter that goes on holding what
 // the caller lent.
 func (n *node) isBorrowed() bool {
-	return n.v != nil && n.v.borrowed && len(n.v.Assignments) == 0 && !n.v.AddressTaken
+	return n.lent || n.v != nil && n.v.borrowed && len(n.v.Assignments) == 0 && !n.v.AddressTaken
 }
 
 // isSole reports whether the owner visibly has the only reference: it is a
 // temporary, or a handle that came from a call and was never passed on.
 func (n *node) isSole() bool {
-	return n.kind == temp || n.v != nil && !n.v.copyOf && n.v.received == len(n.v.uses)
+	return n.kind == temp && !n.lent || n.v != nil && !n.v.copyOf && n.v.received == len(n.v.uses)
 }
 
 // checkStale refuses a use of the view v after its only owner is overwritten.
@@ -192,7 +192,7 @@ func (g *graph) checkSink(s sink) {
 	outlived := func(o, _ *node) bool { return s.kind != returned || s.fn.scope.encloses(o.lifetime()) }
 	g.escapes(s.value, s.typ, s.how, outlived, func(n *node) {
 		switch {
-		case s.kind == unknown:
+		case s.kind == unknown, s.kind == returned && n.lent: // which goes back to its lender
 		case n.kind != view:
 			g.refuse(n, s.pos, s.how)
 		case s.kind == returned && !n.owner.isBorrowed(), s.kind == heap && (n.owner.isSole() || n.class == stringClass && !n.owner.isBorrowed()):
@@ -215,6 +215,10 @@ func (g *graph) refuse(n *node, pos token.Pos, how string) {
 		}
 		g.problem(pos, "borrowed pointer or view into %s %s, but the object may be freed by then: "+
 			"pass on the handle instead, or copy the data%s", owner, how, map[class]string{stringClass: " with strings.Clone"}[n.class])
+	case n.lent:
+		g.problem(pos, "%s is only lent for this call, and %s: copy the values out of it", n.syntax, how)
+	case n.kind == temp && n.elem != nil:
+		g.problem(pos, "interface holding a counted result %s, where nothing would release it: use arc.Any, arc.Weak, arc.NewBox or a bridge", how)
 	case n.kind == variable:
 		g.problem(pos, "pointer to %s %s, but its counted values are released when its block ends: %s", n.v.Obj.Name(), how, cure)
 	case n.box && g.types.IsForeign(g.info.TypeOf(n.syntax.(ast.Expr))):
@@ -279,6 +283,9 @@ func (g *graph) keepHidden(n *node) (found bool) {
 func (g *graph) hold(n *node) {
 	c := n.holder
 	g.owners(n, func(o, via *node) {
+		if o.lent {
+			return // there is no way to hold it, and the closure may well be waited for
+		}
 		if !n.sees(o) {
 			g.refuse(via, n.syntax.Pos(), "is used by this closure, which is made before it or outside its block")
 			return

@@ -34,6 +34,9 @@ type Env interface {
 	Contract(ownership.Call) ownership.Contract
 	// IsARC reports whether fn is declared in ARC source.
 	IsARC(fn *types.Func) bool
+	// Implementations returns the methods in the ARC source of the caller's package
+	// that a call of an interface's method may run.
+	Implementations(method *types.Func, caller *Source) []*types.Func
 	// Source returns the body of fn, if it is the one that runs wherever the
 	// caller is built. Otherwise it returns nil.
 	Source(fn *types.Func, caller *Source) *Source

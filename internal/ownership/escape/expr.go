@@ -68,6 +68,7 @@ func (g *graph) temporary(val *cell, t types.Type, e ast.Expr) ref {
 		return ref{val: val}
 	}
 	n := g.newNode(temp, countedClass, e)
+	n.elem = t
 	g.flow(n.contents, val, anyClass)
 	return ref{val: val, at: g.cellOf(n)}
 }
@@ -184,7 +185,7 @@ func (g *graph) eval(e ast.Expr) ref {
 	case *ast.Ident:
 		return g.ident(e)
 	case *ast.FuncLit:
-		n := g.funcLit(e)
+		n := g.funcLit(e, false)
 		for i, c := range n.fn.results {
 			g.sink(unknown, c, n.fn.sig.Results().At(i).Type(), e.Pos(), "is returned by a function literal")
 		}
@@ -262,10 +263,10 @@ func (g *graph) ident(id *ast.Ident) ref {
 	return ref{val: v.node.contents, at: v.address}
 }
 
-func (g *graph) funcLit(e *ast.FuncLit) *node {
+func (g *graph) funcLit(e *ast.FuncLit, inPlace bool) *node {
 	n := g.newNode(closure, funcClass, e)
 	g.closures = append(g.closures, n)
-	n.fn = &function{syntax: e, node: n, sig: g.info.TypeOf(e).(*types.Signature)}
+	n.fn = &function{syntax: e, node: n, inPlace: inPlace, sig: g.info.TypeOf(e).(*types.Signature)}
 	carried := g.carried
 	g.carried = map[*Var]int{}
 	g.function(n.fn, e.Body, ownership.Contract{})
@@ -383,6 +384,9 @@ func (g *graph) selected(e *ast.SelectorExpr) ref {
 // receiver returns what the method e.Sel is given, and its type.
 func (g *graph) receiver(e *ast.SelectorExpr) (ref, types.Type) {
 	s := g.info.Selections[e]
+	if _, isParam := types.Unalias(s.Recv()).(*types.TypeParam); isParam || g.types.IsForeign(s.Recv()) {
+		return g.selected(e), s.Recv()
+	}
 	x := g.embedded(g.selected(e), s.Recv(), s.Index()[:len(s.Index())-1])
 	t, indirect := ownership.Receiver(s)
 	switch wants := ownership.WantsPointer(s.Obj().(*types.Func)); {

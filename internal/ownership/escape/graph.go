@@ -43,6 +43,7 @@ type function struct {
 	node    *node // of a literal
 	results []*cell
 	hasGoto bool
+	inPlace bool // the literal is called where it stands
 }
 
 type kind uint8
@@ -69,7 +70,7 @@ type node struct {
 	syntax   ast.Node
 
 	owner *node      // of a view, or of the plain part of a counted node
-	elem  types.Type // what a view points to, if known
+	elem  types.Type // what a view points to, if known, or what a temporary is
 	views []*node
 
 	v      *Var     // of a variable
@@ -77,6 +78,7 @@ type node struct {
 	holder *Closure // of a closure that keeps what it refers to
 	fn     *function
 	box    bool // the site is the copy in an interface or method value
+	lent   bool // the temp is memory that a caller has lent; see loan
 	source int
 
 	mark int // of the last traversal to visit it

@@ -55,6 +55,9 @@ func (g *graph) function(fn *function, body *ast.BlockStmt, contract ownership.C
 		} else {
 			g.flow(v.node.contents, g.outside, g.classOf(param.Type()))
 		}
+		if fn.node != nil && !fn.inPlace {
+			g.flow(v.node.contents, g.loan(param), anyClass)
+		}
 	}
 	for i, result := range slices.Collect(fn.sig.Results().Variables()) {
 		c := new(cell)
@@ -66,6 +69,19 @@ func (g *graph) function(fn *function, body *ast.BlockStmt, contract ownership.C
 	}
 	g.scope.inLoop = fn.hasGoto
 	g.stmts(body.List)
+}
+
+// loan returns what the parameter of a callback, or the variable of a loop over a
+// function, points to if that is counted memory of the caller's. It lasts no longer
+// than the current scope. A pointer to a struct is more likely a view, and is left.
+func (g *graph) loan(v *types.Var) *cell {
+	_, toStruct := ownership.Core(elemOf(v.Type())).(*types.Struct)
+	if !g.types.PointsToCounted(v.Type()) || ownership.IsPointer(v.Type()) && toStruct && !ownership.IsHandle(elemOf(v.Type())) {
+		return nil
+	}
+	n := g.newNode(temp, countedClass, &ast.Ident{NamePos: v.Pos(), Name: v.Name()})
+	n.lent = true
+	return g.cellOf(n)
 }
 
 func (g *graph) sinkResult(i int, c *cell, pos token.Pos) {
@@ -235,9 +251,12 @@ func (g *graph) declareIdent(e ast.Expr, pos token.Pos) *Var {
 	return nil
 }
 
-// isFresh reports whether e is a call, other than one that reads a reference
+// isFresh reports whether e is a zero value or a call, other than one that reads a reference
 // out of something that goes on holding it.
 func (g *graph) isFresh(e ast.Expr) bool {
+	if lit, ok := ast.Unparen(e).(*ast.CompositeLit); ok {
+		return len(lit.Elts) == 0
+	}
 	expr, ok := ast.Unparen(e).(*ast.CallExpr)
 	if !ok {
 		return false
@@ -370,7 +389,26 @@ func (g *graph) rangeStmt(s *ast.RangeStmt) {
 	defer g.enter(true)()
 	g.bind(s.Key, g.filter(g.classOf(key), from), key, s.X, s)
 	g.bind(s.Value, g.filter(g.classOf(value), from), value, s.X, s)
+	if _, isFunc := ownership.Core(g.info.TypeOf(s.X)).(*types.Signature); isFunc && !g.isStandardIterator(s.X) {
+		for _, e := range []ast.Expr{s.Key, s.Value} {
+			id, _ := e.(*ast.Ident)
+			if obj, ok := g.info.Defs[id].(*types.Var); ok && g.result.Vars[obj] != nil {
+				g.flow(g.result.Vars[obj].node.contents, g.loan(obj), anyClass)
+			}
+		}
+	}
 	g.stmt(s.Body)
+}
+
+// isStandardIterator reports whether e iterates over a Go slice or map, and so
+// yields nothing of its own.
+func (g *graph) isStandardIterator(e ast.Expr) bool {
+	expr, _ := ast.Unparen(e).(*ast.CallExpr)
+	if expr == nil {
+		return false
+	}
+	call, _ := ownership.ParseCall(g.info, expr)
+	return call.Func != nil && call.Func.Pkg() != nil && (call.Func.Pkg().Path() == "slices" || call.Func.Pkg().Path() == "maps")
 }
 
 // RangeTypes returns the types of the values that ranging over t gives. Either

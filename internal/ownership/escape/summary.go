@@ -226,7 +226,7 @@ func (g *graph) applySummary(p *pendingCall, fates [numSources]fate, isARC bool)
 		for i, result := range p.results {
 			mask := g.classOf(p.call.Sig.Results().At(i).Type())
 			if f.is&resultBit(i) != 0 {
-				g.flow(result, nodes, mask)
+				g.flow(result, g.retyped(nodes, source, p.arg.typ, p.call.Sig.Results().At(i).Type()), mask)
 			}
 			if f.leadsTo&resultBit(i) != 0 {
 				w := g.newNode(wrapper, plainClass|funcClass, p.call.Expr)
@@ -236,4 +236,20 @@ func (g *graph) applySummary(p *pendingCall, fates [numSources]fate, isARC bool)
 			}
 		}
 	}
+}
+
+// retyped returns nodes as they are seen through a result of type to. A callee
+// that returns the memory of a slice as another type has reinterpreted it.
+func (g *graph) retyped(nodes *cell, source int, from, to types.Type) *cell {
+	elem := elemOf(to)
+	if _, isSlice := ownership.Core(from).(*types.Slice); !isSlice || source >= deep || elem == nil || types.Identical(elem, elemOf(from)) {
+		return nodes
+	}
+	c := g.union(nodes)
+	g.each(nodes, func(n *node) {
+		if n.kind == view {
+			g.add(c, n.owner.view(n.class, elem))
+		}
+	})
+	return c
 }

@@ -52,3 +52,15 @@ func copyOfObject() {
 	copied := *lib.NewBatch("b", nil) // ERROR `view into a temporary is stored in copied`
 	copied.Column(0)
 }
+
+func asserted(a lib.Array, l lib.List) {
+	_ = a.(interface{ Child() lib.Array }) // ERROR `not known whether the library's Child gives or lends`
+	_ = []lib.Array(l)                     // ERROR `counted as a whole`
+}
+
+func staleView() {
+	a := lib.NewArray("a").(*lib.Ints)
+	name := a.Name()
+	a = nil
+	println(name) // ERROR `name points into the object that a held`
+}
