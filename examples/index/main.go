@@ -1,15 +1,5 @@
 //go:build arc
 
-// Index counts words in a tree of Go files.
-//
-// Usage:
-//
-//	index DIR WORD...
-//
-// It reads every .go file under DIR into memory outside the Go heap, indexes the
-// words in them (runs of ASCII letters, digits and underscores), and prints how
-// often each WORD occurs and where. There is no retain or release in it: arcgo
-// writes those, in the .arc.go files.
 package main
 
 import (
@@ -17,6 +7,7 @@ import (
 	"io"
 	"os"
 	"runtime"
+	"sync"
 
 	"github.com/arc-for-go/arc"
 )
@@ -69,8 +60,9 @@ func mib(bytes uint64) float64 { return float64(bytes) / (1 << 20) }
 func search(dir string, words []string, out io.Writer, progress *progress) []error {
 	ix := newIndex()
 	files := arc.NewChan[arc.Ref[file]](64)
-	done := make(chan []error)
-	go func() { done <- readTree(dir, files) }()
+	var problems []error
+	var reader sync.WaitGroup
+	reader.Go(func() { problems = readTree(dir, files) })
 	for f := range files.All() {
 		ix.add(f)
 		progress.show(ix.files, ix.bytes)
@@ -85,5 +77,6 @@ func search(dir string, words []string, out io.Writer, progress *progress) []err
 			fmt.Fprintf(out, "%8d %s\n", h.count, h.path)
 		}
 	}
-	return <-done
+	reader.Wait() // by when its goroutine has let go of files
+	return problems
 }

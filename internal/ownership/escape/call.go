@@ -327,7 +327,7 @@ func (g *graph) builtin(call ownership.Call) ref {
 		return ref{val: g.allocate(e, t, g.eval(e.Args[0]).val)}
 	case "append":
 		_, args := g.operands(call)
-		grown := g.union(args[0].val, g.allocate(e, t, g.load(args[0].val, anyClass)))
+		grown := g.grow(e, t, args[0].val)
 		if len(args) > 1 {
 			g.store(grown, g.load(args[1].val, g.classOf(elemOf(t))), elemOf(t), args[1].expr.Pos())
 		}
@@ -349,4 +349,22 @@ func (g *graph) builtin(call ownership.Call) ref {
 		return ref{val: g.filter(g.classOf(t), args...)} // unsafe.Slice, min and the like
 	}
 	return ref{}
+}
+
+// grow returns the result of the append e to old. All the appends that a variable
+// is both given to and assigned from share one site, or else each would have to
+// store through the sites of all the others.
+func (g *graph) grow(e *ast.CallExpr, t types.Type, old *cell) *cell {
+	v := g.selfAppends[e]
+	if v != nil && v.grown != nil {
+		if site := g.result.Sites[v.firstAppend]; site != nil {
+			g.result.Sites[e] = site
+		}
+		return v.grown
+	}
+	grown := g.union(old, g.allocate(e, t, g.load(old, anyClass)))
+	if v != nil {
+		v.grown, v.firstAppend = grown, e
+	}
+	return grown
 }

@@ -119,6 +119,9 @@ type Var struct {
 	copyOf   bool // it was given a reference that someone else has too
 	// sets are its assignments as a whole, the declaration included.
 	sets []set
+	// grown is the result of v = append(v, ...), of which firstAppend is the first.
+	grown       *cell
+	firstAppend ast.Expr
 }
 
 // A set is an assignment to a whole variable.

@@ -130,6 +130,8 @@ type graph struct {
 	closures []*node
 	sinks    []sink
 	calls    []*pendingCall
+	// selfAppends has the call in each v = append(v, ...).
+	selfAppends map[*ast.CallExpr]*Var
 	// carried has the variables that go along with the value being built, so
 	// that a view of one is safe in it.
 	carried map[*Var]int
@@ -142,7 +144,7 @@ type graph struct {
 func (a *Analyzer) newGraph(src *Source, ts *ownership.Types, s *summary) *graph {
 	g := &graph{
 		Analyzer: a, src: src, info: src.Info, types: ts, summarising: s,
-		carried: map[*Var]int{},
+		carried: map[*Var]int{}, selfAppends: map[*ast.CallExpr]*Var{},
 		result: &Result{
 			Vars: map[*types.Var]*Var{}, Sites: map[ast.Expr]*Site{}, Boxes: map[ast.Expr]*Site{},
 			Closures: map[ast.Node]*Closure{}, Temps: map[ast.Expr]Extent{}, Admitted: map[ast.Expr]types.Type{},

@@ -226,6 +226,9 @@ func (g *graph) assignAll(lhs, rhs []ast.Expr, stmt ast.Node) {
 			v.Value, v.Zeroed = value, len(rhs) == 0
 		} else if v := g.root(e); v != nil {
 			v.Assigned = value
+			if call, ok := value.(*ast.CallExpr); ok && len(call.Args) > 0 && isVariable(e) && isVariable(call.Args[0]) && g.root(call.Args[0]) == v {
+				g.selfAppends[call] = v
+			}
 		}
 	}
 	defer g.enter(false)()
@@ -235,6 +238,11 @@ func (g *graph) assignAll(lhs, rhs []ast.Expr, stmt ast.Node) {
 			v.copyOf = true
 		}
 	}
+}
+
+func isVariable(e ast.Expr) bool {
+	_, ok := e.(*ast.Ident)
+	return ok
 }
 
 func isAssertion(e ast.Expr) bool {
