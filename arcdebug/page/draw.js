@@ -67,7 +67,7 @@ function drawSideTables(tables) {
       bar("other", height, 1), bar("c0", height - counts, counts), bar("c2", height - counts - weak, weak));
   }));
   $("tables-note").replaceChildren(
-    html("span", {class: "swatch c0"}), `${plural(sum("Counts"), "count")}  `,
+    html("span", {class: "swatch c0"}), `${plural(sum("Counts"), "count")}, `,
     html("span", {class: "swatch c2"}), `${count(sum("Weak"))} weak; ${count(most)} in the fullest`);
 }
 
@@ -81,16 +81,18 @@ function heldBy(node) {
   return parts.join(", ");
 }
 
-const box = {width: 176, height: 52, across: 264, down: 80, margin: 34};
+const box = {width: 176, height: 52, across: 264, down: 80, margin: 30, lane: 15};
 
 function drawGraph(drawing, linkTo) {
   const columns = Map.groupBy(drawing.Nodes, n => n.Column);
   const first = Math.min(...columns.keys());
   const rows = Math.max(...[...columns.values()].map(c => c.length));
+  const long = drawing.Edges.filter(e => !isShort(drawing.Nodes[e.From], drawing.Nodes[e.To]));
+  const top = box.lane * (long.length + 1);
   for (const [column, nodes] of columns) {
     nodes.forEach((n, row) => {
-      n.x = 2 + (column - first) * box.across;
-      n.y = box.margin + (row + (rows - nodes.length) / 2) * box.down;
+      n.x = box.margin + (column - first) * box.across;
+      n.y = top + (row + (rows - nodes.length) / 2) * box.down;
     });
   }
   const nodes = drawing.Nodes.map((n, i) => {
@@ -105,31 +107,33 @@ function drawGraph(drawing, linkTo) {
       line(2, "", `count ${count(n.Count)}${n.Outside > 0 ? `, ${count(n.Outside)} outside` : ""}`),
       line(3.4, "note", more.filter(Boolean).join(", ")));
   });
-  const edges = drawing.Edges.map(e => drawEdge(e, drawing.Nodes[e.From], drawing.Nodes[e.To]));
-  build($("graph"), {width: columns.size * box.across, height: rows * box.down + box.margin}, []).replaceChildren(...edges, ...nodes);
+  const edges = drawing.Edges.map(e => drawEdge(e, drawing.Nodes[e.From], drawing.Nodes[e.To], long.indexOf(e)));
+  build($("graph"), {width: columns.size * box.across + box.margin, height: top + rows * box.down}, []).replaceChildren(...edges, ...nodes);
 }
 
-// drawEdge goes straight on to the next column, round the right side within one, and
-// over the top to any other.
-function drawEdge(edge, from, to) {
-  const middle = box.height / 2, side = from.x + box.width;
-  let p;
+const isShort = (from, to) => to.Column === from.Column || to.Column === from.Column + 1;
+
+// drawEdge goes straight on to the next column, and round the right side within one. To
+// any other it goes up between the columns, and along a lane of its own above them.
+function drawEdge(edge, from, to, lane) {
+  const side = from.x + box.width, [y0, y1] = [from.y + box.height / 2, to.y + box.height / 2];
+  let path, tip, angle = 0, label;
   if (to.Column === from.Column + 1) {
-    p = [[side, from.y + middle], [side + 44, from.y + middle], [to.x - 44, to.y + middle], [to.x, to.y + middle]];
+    path = `M${side},${y0} C${side + 44},${y0} ${to.x - 44},${y1} ${to.x},${y1}`;
+    [tip, label] = [[to.x, y1], [(side + to.x) / 2, (y0 + y1) / 2 + (y0 === y1 ? -6 : 4)]];
   } else if (to.Column === from.Column) {
-    p = [[side, from.y + 8], [side + 56, from.y], [side + 56, to.y + box.height], [side, to.y + box.height - 8]];
+    path = `M${side},${y0 - 18} C${side + 50},${y0 - 18} ${side + 50},${y1 + 18} ${side},${y1 + 18}`;
+    [tip, angle, label] = [[side, y1 + 18], 180, [side + 40, (y0 + y1) / 2 + 4]];
   } else {
-    const inset = to.x < from.x ? [30, box.width - 30] : [box.width - 30, 30];
-    const [x0, x1, y] = [from.x + inset[0], to.x + inset[1], Math.min(from.y, to.y) - 32];
-    p = [[x0, from.y], [x0, y], [x1, y], [x1, to.y]];
+    const y = box.lane * (lane + 1), gap = 14 + 3 * (lane % 5);
+    path = `M${side},${y0 - 16} h${gap} V${y} H${to.x - gap} V${y1 - 16} h${gap}`;
+    [tip, label] = [[to.x, y1 - 16], [(side + to.x) / 2, y - 3]];
   }
-  const centre = axis => (p[0][axis] + 3 * p[1][axis] + 3 * p[2][axis] + p[3][axis]) / 8;
-  const angle = Math.atan2(p[3][1] - p[2][1], p[3][0] - p[2][0]) * 180 / Math.PI;
-  const label = shorten(edge.Field, 13) + (edge.References > 1 ? ` +${count(edge.References - 1)}` : "");
+  const name = edge.Field === "[]" ? "element" : shorten(edge.Field, 13);
   return svg("g", {class: edge.InCycle ? "edge cycle" : "edge"}, svg("title", {}, edge.Field),
-    svg("path", {d: `M${p[0]} C${p[1]} ${p[2]} ${p[3]}`}),
-    svg("polygon", {points: "0,0 -8,-4 -8,4", transform: `translate(${p[3]}) rotate(${angle})`}),
-    svg("text", {x: centre(0), y: centre(1) + (p[0][1] === p[3][1] && p[0][1] === p[1][1] ? -6 : 4)}, label));
+    svg("path", {d: path}),
+    svg("polygon", {points: "0,0 -8,-4 -8,4", transform: `translate(${tip}) rotate(${angle})`}),
+    svg("text", {x: label[0], y: label[1]}, name + (edge.References > 1 ? ` +${count(edge.References - 1)}` : "")));
 }
 
 function drawHeader(view) {

@@ -162,7 +162,7 @@ func TestSnapshotsSurviveUnmapping(t *testing.T) {
 	}
 	leak.Check(t)
 	type wide struct {
-		held arc.Any
+		Held arc.Any
 		_    [4088]byte
 	}
 	elements := make([]wide, 64<<20/4096)

@@ -16,7 +16,7 @@ import (
 
 // A node can hold another in every way that there is.
 type node struct {
-	text  string // puts the payload on the Go heap
+	_     string // puts the payload on the Go heap
 	next  arc.Any
 	rooms [2]struct {
 		_    int32
