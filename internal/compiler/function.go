@@ -52,10 +52,10 @@ func (d *decl) newFunction(syntax ast.Node, sig *types.Signature, top token.Pos)
 func (fn *function) ownsResults() bool { return !fn.lends && fn.a.types.Counted(fn.sig.Results()) }
 
 // assignsResults reports whether a counted result is set other than by a return.
-func (fn *function) assignsResults() bool {
-	return slices.ContainsFunc(slices.Collect(fn.sig.Results().Variables()), func(r *types.Var) bool {
-		v := fn.a.escapes.Vars[r]
-		return v != nil && fn.a.types.Counted(r.Type()) && !isConstant(v)
+func (a *analysis) assignsResults(sig *types.Signature) bool {
+	return slices.ContainsFunc(slices.Collect(sig.Results().Variables()), func(r *types.Var) bool {
+		v := a.escapes.Vars[r]
+		return v != nil && a.types.Counted(r.Type()) && !isConstant(v)
 	})
 }
 
@@ -76,7 +76,7 @@ func (d *decl) lowerFunc(syntax ast.Node, typ *ast.FuncType, body *ast.BlockStmt
 	if i := ownership.PoolOperand(fn.sig); i != ownership.NoOperand && fn.ownsResults() {
 		edits = fn.namePool(b, typ.Params, ownership.Operands(fn.sig)[i])
 	}
-	if fn.ownsResults() && !fn.guarded && fn.assignsResults() {
+	if fn.ownsResults() && !fn.guarded && d.a.assignsResults(fn.sig) {
 		fn.returnedFlag()
 	}
 	setup := b.lines

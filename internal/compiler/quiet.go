@@ -144,6 +144,10 @@ func (a *analysis) scanNode(n ast.Node) {
 			a.scanWrite(n.Key, n.Pos())
 			a.scanWrite(n.Value, n.Pos())
 		}
+	case *ast.ReturnStmt:
+		if len(n.Results) > 0 && a.assignsResults(a.signatureOf(a.enclosingFunc(n))) {
+			a.noise(n.End()-1, "the old results are released")
+		}
 	case *ast.CallExpr:
 		a.scanCall(n)
 	}

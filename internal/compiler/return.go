@@ -13,7 +13,7 @@ func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *code {
 		return b.returnNow(b.spread(b.operands(results...), s), s)
 	}
 
-	assigns := b.assignsResults()
+	assigns := b.a.assignsResults(b.sig)
 	if !assigns {
 		b.planReturnMoves(results)
 	}

@@ -187,3 +187,17 @@ type huge struct {
 	r ref
 	_ [1 << 16]byte
 }
+
+// A return releases what the result held, so a local cannot borrow from that.
+//
+// Prints: ~a ~c ~b nil
+func returnReleasesOldResult() {
+	show(func() (r pair) {
+		r = pair{a: mk("c"), b: link("a", mk("b"))}
+		{
+			b := r.b.Get().next
+			_ = b
+			return pair{}
+		}
+	}().a)
+}
