@@ -29,7 +29,7 @@ type (
 		home arc.Ref[flat]
 	}
 	reading struct{ meter arc.Ref[meter] }
-	meter   struct{ serial int64 }
+	meter   struct{ _ int64 }
 
 	// A struct's tags are part of its name.
 	hostile = struct {
