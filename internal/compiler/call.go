@@ -230,10 +230,7 @@ func (b *builder) give(c *call) (consumed []*value) {
 				b.hoist(v)
 			}
 		}
-		movable := b.movable
-		b.movable = nil // the call may release what it is given
 		b.own(b.calleeName(c)+" takes it over", consumed...)
-		b.movable = movable
 	}
 	return consumed
 }

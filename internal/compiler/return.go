@@ -29,6 +29,7 @@ func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *code {
 		return nil
 	}
 
+	b.handingOver = true
 	b.own("it is returned", values...)
 	if b.guarded || len(b.temps) == 0 && len(b.liveAtExit()) == 0 && b.pool == "" {
 		if !b.guarded {

@@ -124,6 +124,9 @@ type statement struct {
 	held *holder
 	// movable reports whether the reference in a place may be taken, not copied.
 	movable func(*value) bool
+	// handingOver is set once only the results of a return remain to be taken.
+	// A temporary or a callee may release what it is given, so nothing moves there.
+	handingOver bool
 	// adopting is the call of arc.New whose argument movable is about.
 	adopting *ast.CallExpr
 	// adopted has the places in that argument which are moved.
@@ -423,7 +426,7 @@ func (b *builder) take(v *value, why string) {
 				b.forget(t)
 			}
 		}
-	case v.kind == place && b.adopting == nil && b.movable != nil && b.movable(v):
+	case v.kind == place && b.handingOver && b.movable != nil && b.movable(v):
 		v.code.rewrite(func(c *code) *code { return b.rt("Take(&$)", c) })
 		b.moved = append(b.moved, b.variable(v.expr).slot)
 	case v.kind == place && b.a.moveOnly(v.typ) != nil && b.isLastUse(v.expr):

@@ -209,3 +209,23 @@ func literalIsReadAfterLaterCalls() {
 	global = mk("g")
 	show([1]ref{global}[len(forget())-1])
 }
+
+// A local moves into a result, and never into a temporary of the return.
+//
+// Prints: ~c ~b ~a 1 ~c ~b ~a 0
+func returnMovesOnlyIntoResults() {
+	overwrite := func(rs ...ref) int { rs[0] = ref{}; return len(rs) }
+	count := func(p pair) int { return p.n }
+	_, n := func() (ref, int) {
+		a := mk("a")
+		b := mk("b")
+		return ref{}, overwrite(a, mk("c")) - len(name(b))
+	}()
+	say(n)
+	_, n = func() (ref, int) {
+		a := mk("a")
+		b := mk("b")
+		return ref{}, count(pair{a: a, b: mk("c")}) * len(name(b))
+	}()
+	say(n)
+}
