@@ -28,8 +28,10 @@ func (g *gauge) note(b []byte) []byte {
 	return b
 }
 
-func (g *gauge) Allocate(n int) []byte             { return g.note(g.CheckedAllocator.Allocate(n)) }
-func (g *gauge) Reallocate(n int, b []byte) []byte { return g.note(g.CheckedAllocator.Reallocate(n, b)) }
+func (g *gauge) Allocate(n int) []byte { return g.note(g.CheckedAllocator.Allocate(n)) }
+func (g *gauge) Reallocate(n int, b []byte) []byte {
+	return g.note(g.CheckedAllocator.Reallocate(n, b))
+}
 
 // csvsum runs the program on text, and checks that it leaves nothing allocated.
 func csvsum(t *testing.T, text string, flags ...string) (output string, peak int) {

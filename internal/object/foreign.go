@@ -6,7 +6,7 @@ import (
 	"unsafe"
 )
 
-// ForeignTag, as the value of the key arc in a field's tag, makes a named struct
+// ForeignTag is the value of the key arc in a field's tag that makes a named struct
 // type own the values of other libraries in that field. The compiler writes it in
 // the types of ARC source, so those that are counted by hand stay as they are.
 const ForeignTag = "counted"
@@ -63,7 +63,7 @@ func RegisterForeign[T any](retain, release func(T)) {
 
 var (
 	never bool
-	kept  unsafe.Pointer
+	kept  unsafe.Pointer //nolint:unused // only escape analysis reads it
 )
 
 // call calls op with the place p, unless the value there is nil.

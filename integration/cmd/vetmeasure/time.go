@@ -39,13 +39,15 @@ func timing() error {
 	}
 
 	// The go command caches reports by the tool's flags. One that names no real
-	// function changes nothing else, and makes it do the work again.
+	// function changes nothing else, and makes it do the work again. It also keeps
+	// these reports from being replayed when a plain go vet visits the corpus as a
+	// dependency.
 	afresh := fmt.Sprint("-printf.funcs=Absent", time.Now().UnixNano())
 	for _, run := range []struct {
 		name string
 		args []string
 	}{
-		{"", []string{"go", "vet"}}, // builds what go vet needs
+		{"", []string{"go", "vet", afresh + "Too"}}, // builds what go vet needs
 		{"go vet", []string{"go", "vet", afresh}},
 		{"go vet, from its cache", []string{"go", "vet", afresh}},
 		{"arcgo vet -test", []string{arcgo, "vet", "-test"}},
