@@ -71,9 +71,16 @@ func (d Dest[T]) Store(v T) { d.Move(Retain(v)) }
 
 // Adopt is like [arc.New], but takes over the references in v only if it
 // returns. If memory runs out, they are still the caller's.
-func Adopt[T any](v T) arc.Ref[T] {
+func Adopt[T any](v T) (r arc.Ref[T]) {
+	if c := object.ClassOf[T](); c != nil {
+		if p := c.Reserve(); p != nil {
+			*(*T)(p) = v
+			*word(&r) = c.Commit(p)
+			return r
+		}
+	}
 	var zero T
-	r := arc.New(zero)
+	r = arc.New(zero)
 	*r.Get() = v
 	return r
 }
