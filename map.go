@@ -33,6 +33,7 @@ type table[K comparable, V any] struct {
 	index  object.Buffer[uint64]
 	used   int    // entries, holes included
 	live   int    // entries, holes excluded
+	first  int    // the entries before this are holes
 	serial uint64 // the last given to an entry
 	dying  dying
 }
@@ -91,8 +92,8 @@ func (t *table[K, V]) find(k K) (*entry[K, V], uint64) {
 	}
 	index, entries := t.index.Slice(), t.entries.Slice()
 	for i := home(hash, len(index)); index[i] != 0; i = (i + 1) & (len(index) - 1) {
-		if (index[i]^hash<<positionBits)>>positionBits == 0 {
-			e := &entries[index[i]%(1<<positionBits)-1]
+		if mayHave(index[i], hash) {
+			e := &entries[position(index[i])]
 			if !e.isHole() && (e.key == k || sameContent(e.key, k, refs)) {
 				return e, hash
 			}
@@ -103,14 +104,19 @@ func (t *table[K, V]) find(k K) (*entry[K, V], uint64) {
 
 func home(hash uint64, slots int) int { return int(hash>>(64-positionBits)) & (slots - 1) }
 
-// add appends e, for which there must be room.
+func mayHave(slot, hash uint64) bool { return (slot^hash<<positionBits)>>positionBits == 0 }
+
+func position(slot uint64) uint64 { return slot%(1<<positionBits) - 1 }
+
+// add appends e, for which there must be room. It takes over the slot of a hole
+// with the same hash, or a key that comes and goes would make an ever longer probe.
 func (t *table[K, V]) add(e *entry[K, V], hash uint64) {
-	index := t.index.Slice()
+	index, entries := t.index.Slice(), t.entries.Slice()
 	i := home(hash, len(index))
-	for index[i] != 0 {
+	for index[i] != 0 && (!mayHave(index[i], hash) || !entries[position(index[i])].isHole()) {
 		i = (i + 1) & (len(index) - 1)
 	}
-	t.entries.Slice()[t.used] = *e
+	entries[t.used] = *e
 	t.used++
 	t.live++
 	index[i] = hash<<positionBits | uint64(t.used)
@@ -136,7 +142,7 @@ func (t *table[K, V]) rebuild() (err error) {
 	conceal(&t.used)
 	t.entries, next.entries = next.entries, t.entries
 	t.index, next.index = next.index, t.index
-	t.used = next.used
+	t.first, t.used = 0, next.used
 	return nil
 }
 
@@ -181,6 +187,9 @@ func (m Map[K, V]) Delete(k K) {
 	}
 	old := *e
 	*e = entry[K, V]{serial: e.serial | 1}
+	for t.first < t.used && t.entries.Slice()[t.first].isHole() {
+		t.first++
+	}
 	if t.live--; t.entries.Len() > 16*minCapacity && t.live < t.entries.Len()/8 {
 		_ = t.rebuild() // without memory to shrink, stay as we are
 	}
@@ -212,7 +221,7 @@ func (m Map[K, V]) Clone() Map[K, V] {
 func (m Map[K, V]) All() iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		t := m.get()
-		for i, last := 0, t.serial; i < t.used; {
+		for i, last := t.first, t.serial; i < t.used; {
 			e := &t.entries.Slice()[i]
 			serial := e.serial
 			if serial > last {

@@ -1,0 +1,30 @@
+package arc
+
+import "testing"
+
+// Deleted keys must not make later operations slower.
+func TestMapHolesCostNothing(t *testing.T) {
+	const keys, turns = 5000, 1000 // too few turns to cause a rebuild
+	m := NewMap[int, int]()
+	defer m.Release()
+	for k := range keys {
+		m.Put(k, k)
+	}
+	for k := range turns {
+		m.Delete(k)
+		m.Delete(-1)
+		m.Put(-1, k)
+	}
+	table, slots := m.get(), 0
+	for _, slot := range table.index.Slice() {
+		if slot != 0 {
+			slots++
+		}
+	}
+	if table.used != keys+turns || slots > keys+1 {
+		t.Errorf("%d entries take %d slots of the index, want %d and at most %d", table.used, slots, keys+turns, keys+1)
+	}
+	if table.first != turns {
+		t.Errorf("iteration starts at %d, want %d", table.first, turns)
+	}
+}
