@@ -1,0 +1,94 @@
+//go:build linux
+
+// Cachebench compares examples/filecache with the same server on Go slices.
+//
+// Usage, in the integration module:
+//
+//	go run ./cmd/cachebench [-budget 1024] [-requests 20000] [-rounds 3]
+//
+// It writes files of twice the budget to a temporary directory. Clients on loopback
+// ask for them at random, so half of the requests miss and evict, and check the sum
+// of every body. The servers take turns, and the table has the median of the rounds.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+func main() {
+	log.SetFlags(0)
+	log.SetPrefix("cachebench: ")
+	budget := flag.Int("budget", 1024, "the size of the cache, in `MiB`")
+	requests := flag.Int("requests", 20000, "how many requests to time, after as many again to warm up")
+	rounds := flag.Int("rounds", 3, "how many times to run each server")
+	flag.Parse()
+	if *budget < 8 || *requests < 1 || *rounds < 1 || flag.NArg() > 0 {
+		log.Print("want a budget of at least 8, at least one request and one round, and no arguments")
+		os.Exit(2)
+	}
+	if err := compare(os.Stdout, *budget, *requests, *rounds); err != nil {
+		log.Fatal(err)
+	}
+}
+
+// A result is what one run of a server measured.
+type result struct{ peakMiB, perSecond, p99ms float64 }
+
+func compare(out io.Writer, budget, requests, rounds int) error {
+	dir, err := os.MkdirTemp("", "cachebench")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	counted, plain, err := buildServers(dir)
+	if err != nil {
+		return err
+	}
+	site := filepath.Join(dir, "site")
+	sums, err := writeFiles(site, 2*budget<<20)
+	if err != nil {
+		return err
+	}
+
+	limit := fmt.Sprintf("GOMEMLIMIT=%dMiB", budget+budget/8)
+	servers := []server{
+		{"counted", counted, "GOMEMLIMIT=off"},
+		{"Go slices", plain, "GOMEMLIMIT=off"},
+		{"Go slices, `" + limit + "`", plain, limit},
+	}
+	results := make([][]result, len(servers))
+	for range rounds {
+		for i, s := range servers {
+			r, err := s.measure(site, budget, func(url string) (result, error) { return load(url, sums, requests) })
+			if err != nil {
+				return fmt.Errorf("%s: %w", s.name, err)
+			}
+			results[i] = append(results[i], r)
+		}
+	}
+
+	fmt.Fprint(out, "| Server | Peak RSS, MiB | Requests a second | p99 latency, ms |\n|---|--:|--:|--:|\n")
+	for i, s := range servers {
+		fmt.Fprintf(out, "| %s | %s | %s | %s |\n", s.name,
+			spread("%.0f", results[i], func(r result) float64 { return r.peakMiB }),
+			spread("%.0f", results[i], func(r result) float64 { return r.perSecond }),
+			spread("%.1f", results[i], func(r result) float64 { return r.p99ms }))
+	}
+	return nil
+}
+
+// spread formats the median of a figure, with the least and the greatest.
+func spread(format string, results []result, figure func(result) float64) string {
+	var values []float64
+	for _, r := range results {
+		values = append(values, figure(r))
+	}
+	slices.Sort(values)
+	return fmt.Sprintf(format+" ("+format+" to "+format+")", values[len(values)/2], values[0], values[len(values)-1])
+}
