@@ -347,7 +347,7 @@ func (g *generator) goStmt() string {
 	case g.elsewhere:
 		return g.choose(simpleStmts)
 	case n == 0:
-		return g.choose([]string{"go work({R}, {pair})\nspawned()"})
+		return g.choose([]string{"go work({R}, {pair})"})
 	case n == 1:
 		return "join()"
 	case n == 2:
@@ -355,7 +355,7 @@ func (g *generator) goStmt() string {
 	}
 	sig := signature{params: g.types(1)}
 	sig.name = g.escaping(sig, "defer rescue()\npark()\n")
-	return "go " + g.call(sig) + "\nspawned()"
+	return "go " + g.call(sig)
 }
 
 func (g *generator) closureStmt() string {

@@ -5,12 +5,12 @@ package main
 
 import (
 	"bufio"
-	"bytes"
 	"fmt"
 	"iter"
 	"os"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -56,7 +56,7 @@ var (
 	hostile, silent bool
 	fuse, calm      int
 	parked          []goroutine
-	arrived         = make(chan goroutine)
+	parking         sync.Mutex
 )
 
 func (n *node) Dealloc() {
@@ -230,20 +230,21 @@ func report(v any) {
 
 func rescue() { report(recover()) }
 
-// A goroutine waits at its start until join lets it run, alone.
+// A goroutine waits at its start until join lets it run, alone. Its maker does
+// nothing to register it: a temporary's Dealloc may panic right after the go statement.
 type goroutine struct {
-	id   []byte
+	id   int
 	wake chan bool
 }
 
 func park() {
-	stack := debug.Stack()
-	g := goroutine{stack[:bytes.IndexByte(stack, '[')], make(chan bool)}
-	arrived <- g
+	g := goroutine{wake: make(chan bool)}
+	fmt.Sscanf(string(debug.Stack()), "goroutine %d", &g.id)
+	parking.Lock()
+	parked = append(parked, g)
+	parking.Unlock()
 	<-g.wake
 }
-
-func spawned() { parked = append(parked, <-arrived) }
 
 func work(r R, p pair) R {
 	defer rescue()
@@ -254,15 +255,26 @@ func work(r R, p pair) R {
 
 var stacks = make([]byte, 1<<20)
 
+// awaitGone yields until no goroutine's stack has any of the marks.
+func awaitGone(marks ...string) {
+	for {
+		all := string(stacks[:runtime.Stack(stacks, true)])
+		if !slices.ContainsFunc(marks, func(mark string) bool { return strings.Contains(all, mark) }) {
+			return
+		}
+		runtime.Gosched()
+	}
+}
+
+// join runs the goroutines that are waiting, oldest first.
 func join() {
 	calm++
-	for len(parked) > 0 {
+	for awaitGone("[runnable", "[preempted"); len(parked) > 0; awaitGone("[runnable", "[preempted") {
+		slices.SortFunc(parked, func(a, b goroutine) int { return a.id - b.id })
 		g := parked[0]
 		parked = parked[1:]
 		close(g.wake)
-		for bytes.Contains(stacks[:runtime.Stack(stacks, true)], g.id) {
-			runtime.Gosched()
-		}
+		awaitGone(fmt.Sprintf("goroutine %d [", g.id))
 	}
 	calm--
 }
