@@ -229,3 +229,25 @@ func BenchmarkPointerful(b *testing.B) {
 		}
 	})
 }
+
+// BenchmarkBeside makes and drops objects, a thousand at a time, beside live ones.
+func BenchmarkBeside(b *testing.B) {
+	type node struct {
+		next arc.Ref[node]
+		_    [6]uint64
+	}
+	chain := func(n int) (head arc.Ref[node]) {
+		for range n {
+			head = arc.New(node{next: head})
+		}
+		return head
+	}
+	for name, live := range map[string]int{"impl=one": 1, "impl=many": 10_000_000} {
+		b.Run(name, func(b *testing.B) {
+			defer chain(live).Release()
+			for b.Loop() {
+				chain(1000).Release()
+			}
+		})
+	}
+}

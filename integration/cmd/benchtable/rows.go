@@ -57,6 +57,7 @@ var groups = []group{
 		pair("`New` + `Autorelease`", "`New` + `Release`", runtimePkg, "Autorelease", "pool", "release", 0),
 		pair("a result through the handshake", "through the pool", runtimePkg, "Return", "handshake", "pool", 0),
 		pair("`New` + `Release` with a Go pointer inside", "`new`", runtimePkg, "Pointerful", "arc", "new", 0),
+		pair("1,000 objects beside 10 million live ones", "beside one", runtimePkg, "Beside", "many", "one", 0),
 	}},
 	{"Compiled code", []row{
 		pair("binary tree", "by hand", workloadPkg, "Compiled/work=tree", "arc", "hand", 1.1),
