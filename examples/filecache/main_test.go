@@ -69,7 +69,14 @@ func (s *site) write(name string, size int, seed byte) []byte {
 	return data
 }
 
-func (s *site) open(name, ranges string) *http.Response {
+// A response is closed when the test ends, if not before.
+type response struct {
+	StatusCode int
+	Header     http.Header
+	Body       io.ReadCloser
+}
+
+func (s *site) open(name, ranges string) response {
 	req, err := http.NewRequest(http.MethodGet, s.url+name, nil)
 	s.must(err)
 	if ranges != "" {
@@ -77,7 +84,8 @@ func (s *site) open(name, ranges string) *http.Response {
 	}
 	resp, err := s.client.Do(req)
 	s.must(err)
-	return resp
+	s.Cleanup(func() { _ = resp.Body.Close() })
+	return response{resp.StatusCode, resp.Header, resp.Body}
 }
 
 func (s *site) expect(r io.ReadCloser, want []byte) {
@@ -228,6 +236,7 @@ func TestServesOnlyItsFiles(t *testing.T) {
 	}
 	resp, err := s.client.Post(s.url, "text/plain", nil)
 	s.must(err)
+	defer resp.Body.Close()
 	s.expect(resp.Body, []byte("only GET and HEAD are allowed\n"))
 }
 
