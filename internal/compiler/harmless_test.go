@@ -60,7 +60,7 @@ func TestHarmless(t *testing.T) {
 			rewritten++
 		}
 	}
-	out := m.Run("go", append([]string{"test", "-short", "-vet=off"}, patterns...)...)
+	out := m.Run("go", append([]string{"test", "-count=1", "-short", "-vet=off"}, patterns...)...)
 	if passed := len(regexp.MustCompile(`(?m)^ok .*s$`).FindAllString(out, -1)); passed != len(pkgs) || rewritten == 0 {
 		t.Errorf("%d of %d packages passed, and %d files were rewritten:\n%s", passed, len(pkgs), rewritten, out)
 	}
