@@ -9,6 +9,7 @@ import (
 
 	"github.com/arc-for-go/arc"
 	"github.com/arc-for-go/arc/internal/race"
+	"github.com/arc-for-go/arc/internal/settings"
 	"github.com/arc-for-go/arc/internal/testkit"
 	"github.com/arc-for-go/arc/internal/testkit/leak"
 )
@@ -192,4 +193,65 @@ func TestStaleFieldDoesNotStopDeallocation(t *testing.T) {
 	r := arc.New([3]probeRef{m.probe("a"), freed(m.probe("stale")), m.probe("c")})
 	panics(t, "over-release", r.Release)
 	m.expect("stale c a")
+}
+
+// Objects with no Dealloc die by a shorter route, which a descendant's Dealloc must
+// not be able to tell from the ordinary one.
+func TestAncestorsAreStillThereForADealloc(t *testing.T) {
+	type node struct {
+		depth int
+		first probeRef
+		next  arc.Ref[node]
+	}
+	for _, depth := range []int{1, 2, 100} {
+		m, key := newMorgue(t), arc.NewKey[probeRef](arc.PolicyRetain)
+		var unowned []arc.Ref[node]
+		head := arc.New(node{first: m.probe("leaf", func() {
+			for i, r := range unowned {
+				equal(t, "depth", r.Get().depth, i)
+				equal(t, "a weak reference", arc.MakeWeak(r), arc.Weak[arc.Ref[node]]{})
+				r.Retain().Release()
+			}
+			m.give(func(p probeRef) { key.Set(unowned[depth].Any(), p) }, "associated")
+		})})
+		unowned = append(unowned, head)
+		for i := range depth {
+			head = arc.New(node{depth: i + 1, next: head})
+			unowned = append(unowned, head)
+		}
+		head.Get().first = m.probe("field")
+		head.Release()
+		m.expect("leaf field associated")
+		for _, r := range unowned {
+			panics(t, "use after free", func() { r.Get() })
+		}
+	}
+}
+
+func TestSharedChildOutlivesOneParent(t *testing.T) {
+	type node struct{ left, right arc.Ref[node] }
+	leak.Check(t)
+	shared, watched := arc.New(node{left: arc.New(node{})}), arc.New(node{})
+	weak := arc.MakeWeak(watched)
+	arc.New(node{shared.Retain(), arc.New(node{watched, shared.Retain()})}).Release()
+	equal(t, "count", shared.RetainCount(), 1)
+	equal(t, "count of its child", shared.Get().left.RetainCount(), 1)
+	equal(t, "the weak reference is nil", weak.Load().IsNil(), true)
+	shared.Release()
+}
+
+func TestLongChainLeavesTheGoHeapAlone(t *testing.T) {
+	type node struct{ next arc.Ref[node] }
+	leak.Check(t)
+	var head arc.Ref[node]
+	for range 1 << 20 {
+		head = arc.New(node{head})
+	}
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	head.Release()
+	runtime.ReadMemStats(&after)
+	if n := after.TotalAlloc - before.TotalAlloc; n > 4<<20 && !settings.Current.RawISA && !settings.Current.Tracked() {
+		t.Errorf("freeing took %d bytes of the Go heap", n)
+	}
 }

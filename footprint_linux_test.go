@@ -33,19 +33,12 @@ type link struct {
 	_    [5]uint64
 }
 
-// chainsOf returns n links. The chains are short, since freeing one borrows 16
-// bytes of the Go heap for each link.
-func chainsOf(n int, data func() arc.Bytes) arc.Array[arc.Ref[link]] {
-	chains := arc.NewArray[arc.Ref[link]]()
-	for ; n > 0; n -= 8 * 1024 {
-		var head arc.Ref[link]
-		for range min(n, 8*1024) {
-			head = arc.New(link{next: head, data: data()})
-		}
-		chains.Append(head)
-		head.Release()
+// chainOf returns a chain of n links.
+func chainOf(n int, data func() arc.Bytes) (head arc.Ref[link]) {
+	for range n {
+		head = arc.New(link{next: head, data: data()})
 	}
-	return chains
+	return head
 }
 
 func noBytes() arc.Bytes { return arc.Bytes{} }
@@ -63,7 +56,7 @@ func TestFootprintOfSmallObjects(t *testing.T) {
 	needFootprint(t)
 	const n = 10_000_000
 	before := residentMiB(t)
-	defer chainsOf(n, noBytes).Release()
+	defer chainOf(n, noBytes).Release()
 	each := float64(residentMiB(t)-before) * (1 << 20) / n
 	t.Logf("an object of 56 bytes takes %.1f", each)
 	if each > 65 {
@@ -80,7 +73,7 @@ func TestFootprintAfterABurst(t *testing.T) {
 				data = func() arc.Bytes { return touched(size) }
 			}
 			before := residentMiB(t)
-			all := chainsOf(4<<30/(size+64), data)
+			all := chainOf(4<<30/(size+64), data)
 			peak := residentMiB(t)
 			all.Release()
 			freed := time.Now()

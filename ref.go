@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"unsafe"
 
+	"github.com/arc-for-go/arc/internal/alloc"
 	"github.com/arc-for-go/arc/internal/object"
 )
 
@@ -24,14 +25,20 @@ type Ref[T any] struct {
 // interfaces do), the value stays on the Go heap where the collector can see
 // them, and only its count is kept outside.
 func New[T any](v T) Ref[T] {
-	if c := object.ClassOf[T](); c != nil {
-		if p := c.Reserve(); p != nil {
-			*(*T)(p) = v
-			return Ref[T]{h: c.Commit(p)}
+	if c := object.ClassOf[T](); c.IsQuick() {
+		p := alloc.Pin()
+		slot := c.Reserve(p)
+		if p.Unpin(); slot != nil {
+			object.Fill(slot, &v)
+			return Ref[T]{h: c.Commit(slot)}
 		}
 	}
 	return must(tryNew(&v))
 }
+
+// A package that instantiates New can inline its steps only if this one has done so:
+// see exportBody in cmd/compile/internal/noder.
+var _ = New[uintptr]
 
 // TryNew is like [New], but returns an error that wraps [ErrNoMemory] instead
 // of panicking. It takes over the references in v even then, and releases them.
@@ -59,8 +66,14 @@ func refClass[T any]() *object.Class {
 	}
 	type deallocer interface{ Dealloc() }
 	spec := object.Spec{Name: "arc.Ref[" + reflect.TypeFor[T]().String() + "]", Copy: copyRef[T]}
-	if _, ok := any((*T)(nil)).(deallocer); ok {
-		spec.Dealloc = func(p unsafe.Pointer) { any((*T)(p)).(deallocer).Dealloc() }
+	if method, ok := any((*T)(nil)).(deallocer); ok {
+		spec.Dealloc = func(p unsafe.Pointer) {
+			// In generic code an assertion searches a table each time, so fill in
+			// the data word of the one above.
+			d := method
+			(*[2]unsafe.Pointer)(unsafe.Pointer(&d))[1] = p
+			d.Dealloc()
+		}
 	}
 	return object.Define[T](spec)
 }

@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/arc-for-go/arc"
+	"github.com/arc-for-go/arc/internal/alloc"
 	"github.com/arc-for-go/arc/internal/object"
 )
 
@@ -72,10 +73,12 @@ func (d Dest[T]) Store(v T) { d.Move(Retain(v)) }
 // Adopt is like [arc.New], but takes over the references in v only if it
 // returns. If memory runs out, they are still the caller's.
 func Adopt[T any](v T) (r arc.Ref[T]) {
-	if c := object.ClassOf[T](); c != nil {
-		if p := c.Reserve(); p != nil {
-			*(*T)(p) = v
-			*word(&r) = c.Commit(p)
+	if c := object.ClassOf[T](); c.IsQuick() {
+		p := alloc.Pin()
+		slot := c.Reserve(p)
+		if p.Unpin(); slot != nil {
+			object.Fill(slot, &v)
+			*word(&r) = c.Commit(slot)
 			return r
 		}
 	}

@@ -3,6 +3,7 @@ package alloc
 import (
 	"sync"
 	"sync/atomic"
+	"unsafe"
 )
 
 const (
@@ -46,7 +47,7 @@ var cacheSet struct {
 	byP [maxCaches]atomic.Pointer[cache]
 
 	mu  sync.Mutex
-	ids []int // where byP is not nil
+	ids []Pinned // where byP is not nil
 
 	// The operations that no cache in byP has counted.
 	allocs, frees [numClasses]atomic.Uint64
@@ -56,33 +57,60 @@ var cacheSet struct {
 
 func (c Class) cacheLimit() uint { return uint(min(maxCached, maxCachedBytes/c.Size())) }
 
-// cacheOf returns the cache of a P, or nil.
-func cacheOf(id int) *cache {
-	if uint(id) >= maxCaches {
+// A Pinned is the right to use one cache. The goroutine must not block or panic
+// until it calls Unpin.
+//
+// Pop and Push are the fast paths of Alloc and Free, for callers that cannot afford
+// a call. They are spelled out to fit the compiler's budget for inlining.
+type Pinned uint
+
+// cache returns the cache, or nil if there is none yet.
+func (p Pinned) cache() *cache {
+	if p >= maxCaches {
 		return nil
 	}
-	return cacheSet.byP[id].Load()
+	return cacheSet.byP[p].Load()
 }
 
-// TryAlloc returns a slot or small block of class c if the current P has one
-// at hand that is not due to be sampled, and otherwise zero. Its contents are
-// whatever was left there.
+// Pop returns a slot or small block of class c if the cache has one that is not
+// due to be sampled, and otherwise nil. Its contents are whatever was left there.
 //
 //go:norace
-func TryAlloc(c Class) (addr uintptr) {
-	id := pin()
-	if pc := cacheOf(id); pc != nil {
-		if b := &pc[c]; b.canPop() {
-			addr = b.pop()
+func (p Pinned) Pop(c Class) unsafe.Pointer {
+	if p < maxCaches {
+		if pc := cacheSet.byP[p].Load(); pc != nil {
+			if b := &pc[c]; b.n > 0 && b.allocs != b.sampleAt {
+				b.n--
+				b.allocs++
+				return unsafe.Add(nil, b.slots[b.n%maxCached])
+			}
 		}
 	}
-	unpin(id)
-	return addr
+	return nil
 }
 
-// Alloc is like TryAlloc, but fails only when memory runs out.
+// Push takes back a slot or small block of class c, if the cache has room.
+//
+//go:norace
+func (p Pinned) Push(c Class, addr uintptr) bool {
+	if p < maxCaches {
+		if pc := cacheSet.byP[p].Load(); pc != nil {
+			if b := &pc[c]; b.n < b.limit {
+				b.push(addr)
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Alloc returns a slot or small block of class c, and fails only when memory runs
+// out. Its contents are whatever was left there.
 func Alloc(c Class) (addr uintptr, sampled bool, err error) {
-	if addr = TryAlloc(c); addr != 0 {
+	p := Pin()
+	addr = uintptr(p.Pop(c))
+	p.Unpin()
+	if addr != 0 {
 		return addr, false, nil
 	}
 	if addr, sampled = takeDue(c); addr == 0 {
@@ -120,8 +148,8 @@ func refill(c Class) (uintptr, error) {
 //go:norace
 func stock(c Class, slots []uintptr) (ok bool) {
 	ensureCache()
-	id := pin()
-	if pc := cacheOf(id); pc != nil {
+	p := Pin()
+	if pc := p.cache(); pc != nil {
 		if b := &pc[c]; b.n+uint(len(slots)) <= b.limit {
 			for _, addr := range slots { // copy would call the race detector
 				b.slots[b.n] = addr
@@ -130,23 +158,18 @@ func stock(c Class, slots []uintptr) (ok bool) {
 			ok = true
 		}
 	}
-	unpin(id)
+	p.Unpin()
 	return ok
 }
 
 // Free takes back what Alloc(c) returned.
-//
-//go:norace
 func Free(c Class, addr uintptr) {
-	id := pin()
-	if pc := cacheOf(id); pc != nil {
-		if b := &pc[c]; b.n < b.limit {
-			b.push(addr)
-			unpin(id)
-			return
-		}
+	p := Pin()
+	if p.Push(c, addr) {
+		p.Unpin()
+		return
 	}
-	unpin(id)
+	p.Unpin()
 	freeSlow(c, addr)
 }
 
@@ -157,8 +180,8 @@ func freeSlow(c Class, addr uintptr) {
 	var buf [maxCached/2 + 1]uintptr
 	n := uint(0)
 	ensureCache()
-	id := pin()
-	if pc := cacheOf(id); pc != nil && pc[c].n == pc[c].limit {
+	p := Pin()
+	if pc := p.cache(); pc != nil && pc[c].n == pc[c].limit {
 		b := &pc[c]
 		n = b.n / 2
 		b.n -= n
@@ -166,7 +189,7 @@ func freeSlow(c Class, addr uintptr) {
 			buf[i], b.slots[i] = b.slots[i], b.slots[b.n+i]
 		}
 	}
-	unpin(id)
+	p.Unpin()
 	buf[n] = addr
 	cacheSet.frees[c].Add(1)
 	putBatch(c, buf[:n+1])
@@ -175,20 +198,20 @@ func freeSlow(c Class, addr uintptr) {
 // ensureCache gives the current P a cache. The goroutine may be on another P
 // by the time it returns, so callers still check.
 func ensureCache() {
-	id := pin()
-	unpin(id)
-	if id >= maxCaches || cacheOf(id) != nil {
+	p := Pin()
+	p.Unpin()
+	if p >= maxCaches || p.cache() != nil {
 		return
 	}
 	cacheSet.mu.Lock()
 	defer cacheSet.mu.Unlock()
-	if cacheOf(id) == nil {
+	if p.cache() == nil {
 		pc := new(cache)
 		for c := range pc {
 			pc[c].limit, pc[c].sampleAt = Class(c).cacheLimit(), gap(Class(c).Size())
 		}
-		cacheSet.byP[id].Store(pc)
-		cacheSet.ids = append(cacheSet.ids, id)
+		cacheSet.byP[p].Store(pc)
+		cacheSet.ids = append(cacheSet.ids, p)
 	}
 }
 

@@ -79,17 +79,13 @@ func (m *central) open(c Class) (*span, error) {
 func putBatch(c Class, slots []uintptr) {
 	m, perSpan, emptied := &centrals[c], c.perSpan(), false
 	m.mu.Lock()
-	var s *span
-	for _, addr := range slots {
-		if s == nil || addr&^(spanSize-1) != s.base {
-			s = spanOf(addr)
-		}
-		i := s.index(addr)
-		s.free[i/64] |= 1 << (i % 64)
-		switch s.nfree++; s.nfree {
-		case 1:
+	for len(slots) > 0 {
+		s := spanOf(slots[0])
+		wasFull := s.nfree == 0
+		if slots = s.put(slots); wasFull {
 			m.partial.push(s)
-		case perSpan:
+		}
+		if s.nfree == perSpan {
 			m.partial.remove(s)
 			m.empty.push(s)
 			s.idleSince, emptied = scavenger.epoch.Load(), true

@@ -3,7 +3,7 @@ package alloc
 // A small block and the slot that stands for it come and go together, and pinning
 // is much of the cost of each.
 
-// TryAllocPair is TryAlloc for a slot of class c and a block of size bytes. It
+// TryAllocPair is Pop for a slot of class c and a block of size bytes. It
 // returns both or neither.
 //
 //go:norace
@@ -11,13 +11,13 @@ func TryAllocPair(c Class, size uintptr) (slot, block uintptr) {
 	if size > maxSmallBlock {
 		return 0, 0
 	}
-	id := pin()
-	if pc := cacheOf(id); pc != nil {
+	p := Pin()
+	if pc := p.cache(); pc != nil {
 		if s, b := &pc[c], &pc[classOfBlock(size)]; s.canPop() && b.canPop() {
 			slot, block = s.pop(), b.pop()
 		}
 	}
-	unpin(id)
+	p.Unpin()
 	return slot, block
 }
 
@@ -26,16 +26,16 @@ func TryAllocPair(c Class, size uintptr) (slot, block uintptr) {
 //go:norace
 func FreePair(c Class, slot, block, size uintptr) {
 	if size <= maxSmallBlock {
-		id := pin()
-		if pc := cacheOf(id); pc != nil {
+		p := Pin()
+		if pc := p.cache(); pc != nil {
 			if s, b := &pc[c], &pc[classOfBlock(size)]; s.n < s.limit && b.n < b.limit {
 				s.push(slot)
 				b.push(block)
-				unpin(id)
+				p.Unpin()
 				return
 			}
 		}
-		unpin(id)
+		p.Unpin()
 	}
 	Free(c, slot)
 	FreeBlock(block, size)

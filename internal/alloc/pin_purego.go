@@ -15,24 +15,25 @@ var shards [64]struct {
 	_ cpu.CacheLinePad
 }
 
-// pin returns the number of a cache that is the caller's until unpin.
-func pin() int {
+// Pin returns the number of a cache that is the caller's until Unpin.
+func Pin() Pinned {
 	for id := range shards {
 		if shards[id].TryLock() {
-			return id
+			return Pinned(id)
 		}
 	}
 	id := rand.IntN(len(shards))
 	shards[id].Lock()
-	return id
+	return Pinned(id)
 }
 
-func unpin(id int) { shards[id].Unlock() }
+// Unpin gives up the cache.
+func (p Pinned) Unpin() { shards[p].Unlock() }
 
 // awaitUnpinned returns once every goroutine that was pinned has unpinned.
 func awaitUnpinned() {
 	for id := range shards {
 		shards[id].Lock()
-		unpin(id)
+		Pinned(id).Unpin()
 	}
 }

@@ -7,19 +7,19 @@ import (
 	_ "unsafe" // for go:linkname
 )
 
-// pin returns the current P's number, and keeps the goroutine on it until
-// unpin. The goroutine must not block in between.
+// Pin returns the current P's number, and keeps the goroutine on it until Unpin.
 //
 // The Go runtime keeps procPin and procUnpin linkable, with these signatures
 // (go.dev/issue/67401). The purego tag selects a version that needs neither.
 //
-//go:linkname pin runtime.procPin
-func pin() int
+//go:linkname Pin runtime.procPin
+func Pin() Pinned
 
 //go:linkname procUnpin runtime.procUnpin
 func procUnpin()
 
-func unpin(int) { procUnpin() }
+// Unpin lets the goroutine move again.
+func (Pinned) Unpin() { procUnpin() }
 
 // awaitUnpinned returns once every goroutine that was pinned has unpinned.
 // ReadMemStats stops the world, which waits for exactly that.

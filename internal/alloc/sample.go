@@ -10,7 +10,7 @@ import (
 // For the heap profile, an allocation of n bytes is sampled with probability
 // 1 - exp(-n/rate), independently of the others. In a size class that is a
 // constant, so a bin draws how many allocations will pass before the next sample,
-// and TryAlloc declines when its counter gets there.
+// and Pop declines when its counter gets there.
 //
 // Whoever is told that an address was sampled calls profile.Remove before
 // freeing it.
@@ -62,7 +62,7 @@ func SampleBlock(addr, size uintptr) (sampled bool) {
 	return true
 }
 
-// takeDue counts an allocation that TryAlloc declined. It reports whether that
+// takeDue counts an allocation that Pop declined. It reports whether that
 // is to be sampled, and if so, returns a slot if the current P has one.
 //
 //go:norace
@@ -72,8 +72,8 @@ func takeDue(c Class) (addr uintptr, due bool) {
 	}
 	next := gap(c.Size())
 	due = next == 0
-	id := pin()
-	if pc := cacheOf(id); pc != nil {
+	p := Pin()
+	if pc := p.cache(); pc != nil {
 		b := &pc[c]
 		if due = b.allocs == b.sampleAt; !due {
 			b.sampleAt-- // this one will not come from the bin
@@ -84,6 +84,6 @@ func takeDue(c Class) (addr uintptr, due bool) {
 			b.sampleAt = b.allocs + next
 		}
 	}
-	unpin(id)
+	p.Unpin()
 	return addr, due
 }

@@ -108,6 +108,25 @@ func (s *span) take(buf []uintptr) []uintptr {
 	return buf[:n]
 }
 
+// put frees the slots at the start of the list that are in s, and returns the rest.
+func (s *span) put(slots []uintptr) []uintptr {
+	// Neighbours come together, so gather the bits of a word before storing it.
+	var at uintptr
+	var set uint64
+	n := 0
+	for ; n < len(slots) && slots[n]&^(spanSize-1) == s.base; n++ {
+		i := s.index(slots[n])
+		if i/64 != at {
+			s.free[at] |= set
+			at, set = i/64, 0
+		}
+		set |= 1 << (i % 64)
+	}
+	s.free[at] |= set
+	s.nfree += n
+	return slots[n:]
+}
+
 // A chunk holds the spans of chunkSize aligned bytes.
 type chunk [spansPerChunk]atomic.Pointer[span]
 

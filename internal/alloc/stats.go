@@ -18,11 +18,11 @@ func ReadStats() Stats {
 	for c := range Class(numClasses) {
 		frees := cacheSet.frees[c].Load()
 		for _, id := range cacheSet.ids {
-			frees += atomic.LoadUint64(&cacheOf(id)[c].frees)
+			frees += atomic.LoadUint64(&id.cache()[c].frees)
 		}
 		allocs := cacheSet.allocs[c].Load()
 		for _, id := range cacheSet.ids {
-			allocs += atomic.LoadUint64(&cacheOf(id)[c].allocs)
+			allocs += atomic.LoadUint64(&id.cache()[c].allocs)
 		}
 		s.LiveBytes += (allocs - frees) * uint64(c.Size())
 		if c.hasHeaders() {

@@ -53,6 +53,9 @@ func (h Handle) Cell() *Cell { return (*Cell)(unsafe.Add(nil, h>>AddressShift&^7
 // Generation returns the generation of the object that h was made for.
 func (h Handle) Generation() uint16 { return uint16(h) }
 
+// Header returns the header of a new object of a class that h would be made for.
+func (h Handle) Header(class Word) Word { return Word(h.Generation())<<alloc.GenerationShift | class }
+
 // Matches reports whether w is the header of the object that h was made for.
 //
 //go:nosplit

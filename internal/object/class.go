@@ -53,6 +53,8 @@ type Class struct {
 	large   bool // the slot's third word holds a block, of the payload's size
 	tracked bool // its objects have histories
 	quick   bool // it is inline and not tracked
+	inert   bool // no user code runs for its own sake when one dies: see inert.go
+	bare    bool // freeing one frees only its slot
 	flags   Handle
 	header  header.Word
 
@@ -65,6 +67,8 @@ var (
 	// classTable maps a class index to its class. It only grows, under
 	// classes.mu.
 	classTable atomic.Pointer[[]*Class]
+	// slotClasses has the slot of each class again, one load away.
+	slotClasses [header.MaxClasses]alloc.Class
 )
 
 // ClassOf returns the class whose payload is T, or nil if none is defined.
@@ -86,6 +90,9 @@ func define(k typeKey, l *Layout, spec Spec) *Class {
 		c.place()
 		c.tracked = settings.Current.Tracked()
 		c.quick = c.inline && !c.tracked
+		c.inert = c.Dealloc == nil && c.Elements == nil && l.Foreign == nil
+		c.bare = c.inline && c.Dispose == nil
+		slotClasses[len(table)] = c.slot
 		c.header = header.New(uint32(len(table)), settings.Current.RawISA || c.tracked, c.hasDtor())
 		table = append(table, c)
 		classTable.Store(&table)

@@ -1,7 +1,9 @@
 package object
 
 import (
+	"github.com/arc-for-go/arc/internal/alloc"
 	"github.com/arc-for-go/arc/internal/header"
+	"github.com/arc-for-go/arc/internal/profile"
 	"github.com/arc-for-go/arc/internal/race"
 	"github.com/arc-for-go/arc/internal/sidetable"
 )
@@ -142,18 +144,28 @@ func release(h Handle, d *destroyer) {
 	if h.IsPacked() {
 		cell := h.Cell()
 		if w := cell.Load(); h.Matches(w) {
-			if w&(header.HasSideCount|header.Watched) == 0 && w-header.One < negative-header.One {
+			if w&needsCare == 0 {
+				if cell.CompareAndSwap(w, w.Freed()) {
+					if h&header.Indirect != 0 {
+						d.destroyInert(h, classAt(w))
+						return
+					}
+					c, addr := slotClasses[w.Class()], h.Addr()
+					p := alloc.Pin()
+					if p.Push(c, addr) {
+						p.Unpin()
+						return
+					}
+					p.Unpin()
+					alloc.Free(c, addr)
+					return
+				}
+			} else if w&(header.HasSideCount|header.Watched) == 0 && w-header.One < negative-header.One {
 				if w = cell.Add(minusOne); !h.Matches(w) || w-header.One >= negative-header.One {
 					releasedPastZero(h, w, d)
 				}
 				return
-			}
-			if w&needsCare == 0 && cell.CompareAndSwap(w, w.Freed()) {
-				c := classAt(w)
-				if race.Enabled {
-					c.raceDie(h)
-				}
-				c.free(h.Addr())
+			} else if releaseLast(h, w, d) {
 				return
 			}
 		}
@@ -161,6 +173,28 @@ func release(h Handle, d *destroyer) {
 	} else if h.IsObject() {
 		releaseRaw(h, d)
 	}
+}
+
+// releaseLast frees h with one atomic operation on its header w, if that has one
+// reference and only a single, simple thing to clean up.
+func releaseLast(h Handle, w header.Word, d *destroyer) bool {
+	switch c := classAt(w); w & needsCare {
+	case header.HasDtor:
+		if c.inert && h.Cell().CompareAndSwap(w, w.Freed()) {
+			d.destroyInert(h, c)
+			return true
+		}
+	case header.WeaklyReferenced:
+		if h.Cell().CompareAndSwap(w, w.Freed()) {
+			t := sidetable.For(h)
+			t.ClearWeak(h)
+			t.Unlock()
+			profile.Remove(h.Addr())
+			d.destroyInert(h, c)
+			return true
+		}
+	}
+	return false
 }
 
 // releaseSlow releases without fetch-and-add, so that a count that is partly in

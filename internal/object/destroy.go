@@ -11,23 +11,9 @@ import (
 // order that recursion would take, with an explicit stack, so that a long chain
 // needs no deep call stack and the work can go on after a Dealloc panics.
 type destroyer struct {
-	depth int
-	near  [8]frame
-	far   [][]frame // the frames beyond near, in pieces of farFrames
+	frameStack
+	inert int // how many frames at the top are of inert objects: see inert.go
 }
-
-const farFrames = 256
-
-// A frame is an object that is being deallocated.
-type frame struct {
-	h    Handle
-	left int // its handles that are still to be released, or a constant below
-}
-
-const (
-	beforeDealloc = -2
-	afterDealloc  = -1
-)
 
 // destroy deallocates h, whose last release found the header w. If d is not
 // nil, the work is left for it.
@@ -37,39 +23,28 @@ func (d *destroyer) destroy(h Handle, w header.Word) {
 		c.raceDie(h)
 	}
 	if d != nil {
-		d.push(h)
+		d.revive()
+		d.push(frame{h, beforeDealloc})
 		return
 	}
 	if !c.hasDtor() && w&header.HasAssoc == 0 && retire(h) {
 		c.dispose(h, payloadOf(h))
 		return
 	}
-	var root destroyer
-	root.push(h)
-	Finish(root.run)
+	destroyAll(frame{h, beforeDealloc}, 0)
 }
 
-func (d *destroyer) push(h Handle) {
-	if d.depth == len(d.near)+len(d.far)*farFrames {
-		d.far = append(d.far, make([]frame, farFrames))
-	}
-	d.depth++
-	*d.top() = frame{h, beforeDealloc}
-}
-
-func (d *destroyer) top() *frame {
-	i := d.depth - 1
-	if i < len(d.near) {
-		return &d.near[i]
-	}
-	i -= len(d.near)
-	return &d.far[i/farFrames][i%farFrames]
+// destroyAll runs a new destroyer, whose first frame is inert if inert is 1.
+func destroyAll(first frame, inert int) {
+	var d destroyer
+	d.near[0], d.depth, d.inert = first, 1, inert
+	Finish(d.run)
 }
 
 // run empties the stack. Each step is recorded as done before it can panic.
 func (d *destroyer) run() {
 next:
-	for d.depth > 0 {
+	for d.runInert(); d.depth > 0; d.runInert() {
 		f, depth := d.top(), d.depth
 		h := f.h
 		c, payload := classAt(h.Cell().Load()), payloadOf(h)
@@ -105,6 +80,7 @@ next:
 		d.depth--
 		c.dispose(h, payload)
 	}
+	d.unmap()
 }
 
 // retire clears the weak, side-table and profile entries of a dying object and

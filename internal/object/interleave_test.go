@@ -23,9 +23,9 @@ func TestInterleavedReleases(t *testing.T) {
 		Release(next)
 	}
 	// surplus has one more thread release an object than there are references.
-	surplus := func(references int) func(*world) {
+	surplus := func(references int, create func(*world) Handle) func(*world) {
 		return func(w *world) {
-			h, panics := w.add(w.counted, references), 0
+			h, panics := w.add(func() Handle { return create(w) }, references), 0
 			for range references + 1 {
 				w.threads = append(w.threads, func() {
 					if fails("over-release", releaser(h)) {
@@ -53,8 +53,17 @@ func TestInterleavedReleases(t *testing.T) {
 			h := w.add(w.counted, 2)
 			w.run(releaser(h), func() { Retain(h); Release(h); w.use(h) })
 		}},
-		{name: "two_of_one_reference", build: surplus(1)},
-		{name: "three_of_two_references", build: surplus(2)},
+		{name: "two_of_one_reference", build: surplus(1, (*world).counted)},
+		{name: "two_of_one_reference_with_no_flags", build: surplus(1, func(w *world) Handle { return w.plain() })},
+		{name: "two_of_one_reference_to_a_parent", packedOnly: true, build: surplus(1, (*world).parent)},
+		{name: "two_parents_of_one_child", packedOnly: true, build: func(w *world) {
+			child := w.add(func() Handle { return w.holder(0) }, 2)
+			parent := func() Handle { return w.add(func() Handle { return w.holder(0) }, 1) }
+			a, b := parent(), parent()
+			*classAt(a.Cell().Load()).field(a, 0), *classAt(b.Cell().Load()).field(b, 0) = child, child
+			w.run(releaser(a), releaser(b))
+		}},
+		{name: "three_of_two_references", build: surplus(2, (*world).counted)},
 		{name: "stale_retain_against_reuse", outcomes: []string{"in time", "refused"}, build: func(w *world) {
 			h, next := w.add(w.plain, 1), Handle(0)
 			w.run(func() { Release(h); next = w.reuse(h, w.counted) }, func() {
@@ -89,6 +98,10 @@ func TestInterleavedWeakLoads(t *testing.T) {
 	exploreAll(t, []exploration{
 		{name: "last_release", outcomes: either, build: func(w *world) {
 			h := w.add(w.counted, 1)
+			w.run(releaser(h), loader(w, h))
+		}},
+		{name: "last_release_with_no_other_flags", outcomes: either, build: func(w *world) {
+			h := w.add(w.plain, 1)
 			w.run(releaser(h), loader(w, h))
 		}},
 		{name: "two_last_releases", outcomes: either, build: func(w *world) {
@@ -253,6 +266,20 @@ func TestInterleavedAtomics(t *testing.T) {
 			w.run(load, func() { Release(AtomicSwap(slot, next)) })
 			w.finally = func() { Clear(slot); Release(next) }
 		}},
+		{name: "load_against_death_of_a_parent", packedOnly: true, outcomes: []string{"nil", "child"}, build: func(w *world) {
+			slot, _ := newSlot(w, func() Handle { return w.holder(0) })
+			parent := w.add(func() Handle { return w.holder(0) }, 1)
+			w.run(func() {
+				*classAt(parent.Cell().Load()).field(parent, 0) = AtomicSwap(slot, 0)
+				Release(parent)
+			}, func() {
+				w.outcome = "nil"
+				if got := AtomicLoad(slot); got != 0 {
+					w.outcome = "child"
+					w.use(got)
+				}
+			})
+		}},
 		{name: "store_against_compare_and_swap", outcomes: []string{"true", "false"}, build: func(w *world) {
 			slot, _ := newSlot(w, w.counted)
 			old, next := *slot, w.add(w.counted, 1)
@@ -295,6 +322,7 @@ func TestInterleavedAssociations(t *testing.T) {
 	exploreAll(t, []exploration{
 		{name: "set_against_dealloc", outcomes: either, build: lateSet((*world).counted)},
 		{name: "set_against_release_of_fields", outcomes: either, build: lateSet(func(w *world) Handle { return w.holder(0) })},
+		{name: "set_against_revival", packedOnly: true, outcomes: either, build: lateSet((*world).parent)},
 		{name: "set_against_direct_free", outcomes: either, build: lateSet(func(w *world) Handle { return w.plain() })},
 		{name: "set_and_release_against_release", build: func(w *world) {
 			owner, value := w.add(w.plain, 2), w.add(w.counted, 1)

@@ -20,22 +20,41 @@ type slot struct {
 
 func slotAt(addr uintptr) *slot { return (*slot)(osmem.Pointer(addr)) }
 
-// Reserve is the first half of the fast way to make an object. It returns
-// where the payload goes, or nil if the caller must use New.
-func (c *Class) Reserve() unsafe.Pointer {
-	if c.quick {
-		if addr := alloc.TryAlloc(c.slot); addr != 0 {
-			return osmem.Pointer(addr + wordSize)
-		}
+// The quick way to make an object has no call in it but those that pin, so its
+// steps are written out in its callers:
+//
+//	if c := ClassOf[T](); c.IsQuick() {
+//		p := alloc.Pin()
+//		slot := c.Reserve(p)
+//		if p.Unpin(); slot != nil {
+//			Fill(slot, &v)
+//			return c.Commit(slot)
+//		}
+//	}
+
+// IsQuick reports whether c, which may be nil, can use Reserve.
+func (c *Class) IsQuick() bool { return c != nil && c.quick }
+
+// Reserve returns a slot, or nil if the caller must use New.
+func (c *Class) Reserve(p alloc.Pinned) unsafe.Pointer { return p.Pop(c.slot) }
+
+// Fill copies a payload into a reserved slot.
+//
+// The value was most likely just written, field by field. A processor cannot
+// forward several stores to one wide load, and waits for them instead, so a middling
+// value is copied by words: the first four and the last four.
+func Fill[T any](slot unsafe.Pointer, v *T) {
+	type words struct{ a, b, c, d uint64 }
+	if n := unsafe.Sizeof(*v); n-33 < 32 && unsafe.Alignof(*v) == wordSize {
+		*(*words)(unsafe.Add(slot, wordSize)) = *(*words)(unsafe.Pointer(v))
+		*(*words)(unsafe.Add(slot, n-24)) = *(*words)(unsafe.Add(unsafe.Pointer(v), n-32))
+	} else {
+		*(*T)(unsafe.Add(slot, wordSize)) = *v
 	}
-	return nil
 }
 
-// Commit makes an object of the payload that Reserve returned, once the caller
-// has filled it.
-func (c *Class) Commit(payload unsafe.Pointer) Handle {
-	return c.publish(uintptr(payload)-wordSize, c.header)
-}
+// Commit makes an object of a slot that is filled.
+func (c *Class) Commit(slot unsafe.Pointer) Handle { return c.publish(uintptr(slot), c.header) }
 
 func (c *Class) publish(addr uintptr, class header.Word) Handle {
 	cell := (*header.Cell)(osmem.Pointer(addr))

@@ -52,7 +52,12 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 		{
 			"header is freed without CAS",
 			"destroy.go", "case cell.CompareAndSwap(w, w.Freed()):", "default:\ncell.Set(w.Freed())",
-			"Associations/set_against_release_of_fields/packed", "an association leaked",
+			"Associations/set_against_dealloc/packed", "an association leaked",
+		},
+		{
+			"child is freed without CAS",
+			"inert.go", " || !child.Cell().CompareAndSwap(w, w.Freed()) {", " || func() bool { child.Cell().Set(w.Freed()); return false }() {",
+			"Atomics/load_against_death_of_a_parent", "over-release",
 		},
 		{
 			"raw header is freed outside the association lock",

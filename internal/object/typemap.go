@@ -16,34 +16,30 @@ func keyOf[T any]() typeKey {
 }
 
 // A typeMap is a grow-only hash table whose lookups take no lock and, unlike
-// sync.Map's, are short enough for the path of every allocation.
+// sync.Map's, are short enough to be inlined in every allocation. For that, the
+// number of buckets is fixed. It is a few times the types of a large program.
 type typeMap[V any] struct {
-	slots atomic.Pointer[[]atomic.Pointer[typeEntry[V]]]
-	mu    sync.Mutex
-	n     int
+	buckets [1 << bucketBits]atomic.Pointer[typeEntry[V]]
+	mu      sync.Mutex
 }
+
+const bucketBits = 12
 
 type typeEntry[V any] struct {
-	key   typeKey
 	value V
+	key   typeKey
+	next  *typeEntry[V]
 }
 
-func (k typeKey) hash() uint { return uint(uint64(k) * 0x9e3779b97f4a7c15 >> 40) }
+func (k typeKey) bucket() uint64 { return uint64(k) * 0x9e3779b97f4a7c15 >> (64 - bucketBits) }
 
 func (m *typeMap[V]) get(k typeKey) *V {
-	p := m.slots.Load()
-	if p == nil {
-		return nil
-	}
-	for i := k.hash(); ; i++ {
-		e := (*p)[i&uint(len(*p)-1)].Load()
-		if e == nil {
-			return nil
-		}
+	for e := m.buckets[k.bucket()].Load(); e != nil; e = e.next {
 		if e.key == k {
 			return &e.value
 		}
 	}
+	return nil
 }
 
 // add returns the value of k, which init fills in if it is new.
@@ -53,29 +49,9 @@ func (m *typeMap[V]) add(k typeKey, init func(*V)) *V {
 	if v := m.get(k); v != nil {
 		return v
 	}
-	e := &typeEntry[V]{key: k}
+	bucket := &m.buckets[k.bucket()]
+	e := &typeEntry[V]{key: k, next: bucket.Load()}
 	init(&e.value)
-
-	var slots []atomic.Pointer[typeEntry[V]]
-	if p := m.slots.Load(); p != nil {
-		slots = *p
-	}
-	if m.n++; 4*m.n > len(slots) {
-		old := slots
-		slots = make([]atomic.Pointer[typeEntry[V]], max(64, 2*len(old)))
-		for i := range old {
-			if e := old[i].Load(); e != nil {
-				e.insertIn(slots)
-			}
-		}
-		m.slots.Store(&slots)
-	}
-	e.insertIn(slots)
+	bucket.Store(e)
 	return &e.value
-}
-
-func (e *typeEntry[V]) insertIn(slots []atomic.Pointer[typeEntry[V]]) {
-	for i := e.key.hash(); !slots[i&uint(len(slots)-1)].CompareAndSwap(nil, e); {
-		i++
-	}
 }

@@ -55,7 +55,7 @@ func LoadWeak(w Weak) Handle {
 		return 0
 	}
 	h := e.Object()
-	if h == 0 || !e.Current(w) || !TryRetain(h) {
+	if !e.Current(w) || !TryRetain(h) {
 		return 0
 	}
 	// Between the check and the retain, the slot may have been reused until its

@@ -67,6 +67,9 @@ func (w *world) counted() (h Handle) {
 	return h
 }
 
+// parent makes an inert object, whose child is not.
+func (w *world) parent() Handle { return w.holder(w.add(w.counted, 1)) }
+
 // use checks, after letting other threads run, that the caller's reference
 // has kept h alive, and then releases it.
 func (w *world) use(h Handle) {
@@ -80,12 +83,21 @@ func (w *world) use(h Handle) {
 // allocator's cache returns the slot that was freed last.
 func (w *world) reuse(old Handle, create func() Handle) (h Handle) {
 	explore.Step(func() {
-		if old.Cell().Load().IsFree() {
+		if w := old.Cell().Load(); w.IsFree() && isNextOut(classAt(w).slot, old.Addr()) {
 			h = create()
 			require(h.Addr() == old.Addr(), "the slot was not reused")
 		}
 	})
 	return h
+}
+
+// isNextOut reports whether a slot has got as far as the cache, which can be a few
+// steps after its header says that it is free.
+func isNextOut(c alloc.Class, slot uintptr) bool {
+	next, _, err := alloc.Alloc(c)
+	require(err == nil, "%v", err)
+	alloc.Free(c, next)
+	return next == slot
 }
 
 // wrap is like reuse, but the new object has the generation of the old.

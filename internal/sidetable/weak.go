@@ -31,7 +31,7 @@ func (w Weak) table() *Table  { return &tables[w>>(serialBits+entryBits)%NumTabl
 // A WeakEntry is where an object's weak references find it. It is read with no
 // lock.
 type WeakEntry struct {
-	object atomic.Uint64 // a header.Handle, or zero
+	object atomic.Uint64 // a header.Handle, which stays until the entry's next use
 	serial atomic.Uint32
 	next   int32 // in the page's free list; under the lock
 }
@@ -150,8 +150,6 @@ func (t *Table) ClearWeak(h header.Handle) {
 	e, n := w.Entry(), w.entry()/pageEntries
 	sched.Yield()
 	e.serial.Store(w.serial() + 1)
-	sched.Yield()
-	e.object.Store(0)
 	if w.serial() == maxSerial {
 		return // retired: it stays counted as used, and so keeps its page
 	}
