@@ -45,10 +45,16 @@ func TestRefusedMappingIsErrNoMemory(t *testing.T) {
 	if race.Enabled {
 		t.Skip("the detector cannot live with a limit on address space")
 	}
+	var old, now unix.Rlimit
+	equal(t, "error", unix.Getrlimit(unix.RLIMIT_AS, &old), nil)
+	lower := unix.Rlimit{Cur: old.Cur - 1, Max: old.Max}
+	equal(t, "error", errors.Join(
+		unix.Setrlimit(unix.RLIMIT_AS, &lower), unix.Getrlimit(unix.RLIMIT_AS, &now), unix.Setrlimit(unix.RLIMIT_AS, &old)), nil)
+	if now != lower {
+		t.Skip("a limit on address space is ignored, as it is by qemu-user")
+	}
 	testkit.Isolated(t, func() {
 		leak.Check(t)
-		var old unix.Rlimit
-		equal(t, "error", unix.Getrlimit(unix.RLIMIT_AS, &old), nil)
 		allow := func(more int) {
 			virtual, _ := processSize(t)
 			equal(t, "error", unix.Setrlimit(unix.RLIMIT_AS, &unix.Rlimit{Cur: uint64(virtual + more), Max: old.Max}), nil)
