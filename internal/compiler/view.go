@@ -89,6 +89,11 @@ func (b *builder) isAlias(e *ast.CallExpr) bool {
 // handed on, rather than only read or written through.
 func (a *analysis) viewEscapes(e ast.Expr) bool {
 	through := false // e is now a place inside the object
+	// staysInside reports whether to index or slice x reaches into the object.
+	staysInside := func(x ast.Expr) bool {
+		_, isArray := ownership.Core(a.info.TypeOf(e)).(*types.Array)
+		return ast.Unparen(x) == e && (!through || isArray)
+	}
 	for {
 		switch p := a.parent(e).(type) {
 		case *ast.StarExpr:
@@ -97,7 +102,7 @@ func (a *analysis) viewEscapes(e ast.Expr) bool {
 			}
 			e, through = p, true
 		case *ast.IndexExpr:
-			if _, isArray := ownership.Core(a.info.TypeOf(e)).(*types.Array); ast.Unparen(p.X) != e || through && !isArray {
+			if !staysInside(p.X) {
 				return false
 			}
 			e, through = p, true
@@ -111,7 +116,7 @@ func (a *analysis) viewEscapes(e ast.Expr) bool {
 			}
 			e, through = p, true
 		case *ast.SliceExpr:
-			if _, isArray := ownership.Core(a.info.TypeOf(e)).(*types.Array); ast.Unparen(p.X) != e || through && !isArray {
+			if !staysInside(p.X) {
 				return false
 			}
 			e, through = p, false
