@@ -32,9 +32,7 @@ type entry struct {
 }
 
 func newCache(budget int64) *arc.Box[cache] {
-	c := arc.NewBox(cache{budget: budget})
-	c.Get().entries = arc.NewMap[string, entry]()
-	return c
+	return arc.NewBox(cache{budget: budget, entries: arc.NewMap[string, entry]()})
 }
 
 func cost(name string, info fs.FileInfo) int64 { return info.Size() + int64(len(name)) + entryCost }

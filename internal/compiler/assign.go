@@ -172,7 +172,7 @@ func (b *builder) declaresResults(dests []dest, call *value) bool {
 		case v == nil:
 			names = append(names, d.code)
 		case v.storage == hoisted:
-			names = append(names, lit(b.fresh("t")))
+			names = append(names, ident(b.fresh("t"), v.Obj.Type()))
 			after = append(after, fill("$ = $", lit(v.name), names[len(names)-1]))
 		default:
 			names = append(names, lit(v.name))

@@ -353,7 +353,7 @@ func (b *builder) claimResults(c *call, v *value) *value {
 	// Last first, since it is the last that the callee has left for the handshake.
 	var names []*code
 	for _, part := range v.parts {
-		names = append(names, lit(part.code.parts[0].text))
+		names = append(names, ident(part.code.parts[0].text, part.typ))
 	}
 	for i, part := range slices.Backward(v.parts) {
 		switch {

@@ -19,6 +19,8 @@ type code struct {
 	pos token.Pos
 	// verbatim means that text is the source itself, from pos on.
 	verbatim bool
+	// lock means that it is a variable which vet must not see copied; see lock.go.
+	lock bool
 }
 
 func lit(text string) *code { return &code{text: text} }

@@ -71,5 +71,5 @@
 // The files: check.go and generic.go refuse; quiet.go is the optimiser's
 // analysis; value.go, expr.go and call.go lower expressions; assign.go, stmt.go,
 // loop.go, jump.go and closure.go lower statements; frame.go and variable.go
-// keep the slots; code.go and render.go make the text.
+// keep the slots; code.go, lock.go and render.go make the text.
 package compiler

@@ -38,7 +38,7 @@ func (b *builder) operands(list ...ast.Expr) (values []*value) {
 
 // build returns the value of e, whose text is the source around its operands.
 func (b *builder) build(e ast.Expr, operands ...*value) *value {
-	return &value{code: b.splice(e, editsOf(operands)...), expr: e, typ: b.info.TypeOf(e), operands: operands}
+	return b.markLock(&value{code: b.splice(e, editsOf(operands)...), expr: e, typ: b.info.TypeOf(e), operands: operands})
 }
 
 func editsOf(values []*value) (edits []edit) {

@@ -27,6 +27,7 @@ type file struct {
 	registered   string          // names the variable that registers foreign types, if any
 	shelters     []shelter
 	declStarts   map[token.Pos]bool
+	lockReaders  map[int]*code // see findLockCopies
 
 	importsEnd token.Pos
 	added      []*addedImport
@@ -99,7 +100,8 @@ func (f *file) compile() {
 		return
 	}
 	body := cat(f.spliceRange(f.importsEnd, f.Syntax.FileEnd, edits), lit("\n"), registration)
-	new(output).write(body, token.NoPos) // to find the imports that it uses
+	f.findLockCopies(body)
+	f.output(body) // to find the imports that it uses
 
 	var err error
 	if f.out.Twin, err = f.render(cat(lit(twin.Header(name, f.Src)), f.head(), body)); err != nil {

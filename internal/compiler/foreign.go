@@ -329,6 +329,6 @@ func (a *analysis) received(clause ast.Node) types.Type {
 
 // receive makes the current block own the value that a clause has given the name.
 func (b *builder) receive(name string, t types.Type) {
-	b.keep(&value{code: lit(name), typ: t, kind: taken, settled: true}, 0, "")
+	b.keep(&value{code: ident(name, t), typ: t, kind: taken, settled: true}, 0, "")
 	b.live = append(b.live, b.tempSlots()...)
 }

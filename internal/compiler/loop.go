@@ -183,7 +183,7 @@ func (b *builder) bind(lhs []ast.Expr, opPos token.Pos, op token.Token, given []
 			if v == nil {
 				b.receive(name, given[0])
 			} else if b.adopt(v, name, owned); owned && v.storage == hoisted {
-				b.add(lit(v.name + " = " + name))
+				b.add(fill("$ = $", lit(v.name), ident(name, given[0])))
 			}
 		}
 		return edits
@@ -199,7 +199,7 @@ func (b *builder) bind(lhs []ast.Expr, opPos token.Pos, op token.Token, given []
 	b.node = span{lhs[0].Pos(), lhs[len(lhs)-1].End()}
 	b.calls = indexCalls(b, lhs...)
 	for i, e := range lhs {
-		name := lit(b.fresh("t"))
+		name := ident(b.fresh("t"), given[i])
 		v := b.located(&value{code: cat(name), typ: given[i], settled: true}, false)
 		if t := b.info.TypeOf(e); t != nil && given[i] == types.Typ[types.UntypedBool] {
 			v.code = fill("$ == $", name, b.boolean(true))

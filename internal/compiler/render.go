@@ -22,6 +22,10 @@ type mark struct {
 type output struct {
 	text  []byte
 	marks []mark
+	// locks has the offsets at which each code that is a lock starts and ends.
+	locks [][2]int
+	// lockReaders opens a call around some of those, by index.
+	lockReaders map[int]*code
 }
 
 func (o *output) write(c *code, pos token.Pos) {
@@ -30,6 +34,10 @@ func (o *output) write(c *code, pos token.Pos) {
 	}
 	if c.pos.IsValid() {
 		pos = c.pos
+	}
+	if c.lock {
+		o.writeLock(*c, pos)
+		return
 	}
 	if c.later != nil {
 		o.write(c.later(), pos)
@@ -41,6 +49,24 @@ func (o *output) write(c *code, pos token.Pos) {
 	for _, part := range c.parts {
 		o.write(part, pos)
 	}
+}
+
+func (o *output) writeLock(c code, pos token.Pos) {
+	i := len(o.locks)
+	o.locks, c.lock = append(o.locks, [2]int{len(o.text)}), false
+	if reader := o.lockReaders[i]; reader != nil {
+		o.write(cat(reader, &c, lit(")")), pos)
+	} else {
+		o.write(&c, pos)
+	}
+	o.locks[i][1] = len(o.text)
+}
+
+// output returns c, written out.
+func (f *file) output(c *code) *output {
+	out := &output{lockReaders: f.lockReaders}
+	out.write(c, token.NoPos)
+	return out
 }
 
 // origin returns the source that the output at an offset stands for.
@@ -58,16 +84,15 @@ func (o *output) origin(offset int) token.Pos {
 
 // render returns c as gofmt would write it, with //line directives.
 func (f *file) render(c *code) ([]byte, error) {
-	var out output
-	if out.write(c, token.NoPos); f.rescueComments(&out) {
-		out = output{}
-		out.write(c, token.NoPos)
+	out := f.output(c)
+	if f.rescueComments(out) {
+		out = f.output(c)
 	}
 	formatted, err := format.Source(out.text)
 	if err != nil {
 		return nil, fmt.Errorf("internal error: the twin does not parse: %w\n%s", err, out.text)
 	}
-	result := f.addLineDirectives(formatted, &out)
+	result := f.addLineDirectives(formatted, out)
 	// A directive can split a run of lines that gofmt had aligned.
 	if again, err := format.Source(result); err == nil && bytes.Count(again, []byte("\n")) == bytes.Count(result, []byte("\n")) {
 		result = again

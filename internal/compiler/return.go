@@ -96,7 +96,7 @@ func (b *builder) assignResults(values []*value) {
 			}
 			kept = append(kept, values[i])
 		}
-		dests = append(dests, dest{value: &value{code: lit(name), typ: obj.Type()}, typ: obj.Type(), owns: b.a.types.Counted(obj.Type())})
+		dests = append(dests, dest{value: &value{code: ident(name, obj.Type()), typ: obj.Type()}, typ: obj.Type(), owns: b.a.types.Counted(obj.Type())})
 	}
 	if len(values) == len(b.resultNames) {
 		values = kept

@@ -227,7 +227,7 @@ func (b *builder) name(v *value) {
 		return
 	}
 	b.spell(v)
-	name := lit(b.fresh("t"))
+	name := ident(b.fresh("t"), v.typ)
 	init := v.become(name)
 	switch {
 	case v.kind == fresh:
@@ -293,7 +293,7 @@ func (b *builder) define(v *value, name, init *code, extent escape.Extent, pos t
 func (b *builder) nameResults(v *value, tuple *types.Tuple, pos token.Pos) {
 	var names, uses []*code
 	for r := range tuple.Variables() {
-		name := lit(b.fresh("t"))
+		name := ident(b.fresh("t"), r.Type())
 		part := &value{code: cat(name), typ: r.Type(), settled: true}
 		if _, isCall := v.expr.(*ast.CallExpr); !isCall && len(names) == 1 && !types.Identical(types.Default(r.Type()), types.Typ[types.Bool]) {
 			part.code = fill("$($)", b.mustName(r.Type(), pos), name)
@@ -301,7 +301,7 @@ func (b *builder) nameResults(v *value, tuple *types.Tuple, pos token.Pos) {
 		if b.a.types.Counted(r.Type()) {
 			part.kind, part.stable = place, v.stable
 		}
-		v.parts, names, uses = append(v.parts, part), append(names, lit(name.text)), append(uses, part.code)
+		v.parts, names, uses = append(v.parts, part), append(names, ident(name.text, r.Type())), append(uses, part.code)
 	}
 	b.lines = append(b.lines, at(pos, fill("$ := $", join(", ", names), v.become(join(", ", uses)))))
 	if v.kind == fresh {
@@ -474,7 +474,7 @@ func (b *builder) keep(v *value, extent escape.Extent, why string) {
 	if v.isRisky() {
 		b.anchorTemps()
 	}
-	name, pos := lit(b.fresh("t")), b.pos
+	name, pos := ident(b.fresh("t"), v.typ), b.pos
 	if v.expr != nil {
 		pos = v.expr.Pos()
 	}

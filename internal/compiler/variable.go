@@ -188,7 +188,7 @@ func (b *builder) adopt(v *variable, given string, owned bool) {
 	if !owned {
 		b.mayShare(v.Obj.Pos(), v.Obj.Type())
 		b.noteRetain(v.Obj.Pos(), v.Obj.Name(), b.whyOwns(v))
-		b.add(fill("$ = $", lit(v.name), b.retain(lit(given), v.Obj.Type())))
+		b.add(fill("$ = $", lit(v.name), b.retain(ident(given, v.Obj.Type()), v.Obj.Type())))
 	}
 	b.register(v)
 }
