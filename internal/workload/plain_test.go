@@ -28,26 +28,36 @@ func beside(b *testing.B, depths []int, counted, plain func()) {
 		for _, depth := range depths {
 			defer build(depth).Release()
 		}
-		for b.Loop() {
-			counted()
-		}
+		repeatWarm(b, counted)
 	})
 	b.Run("impl=go", func(b *testing.B) {
 		for _, depth := range depths {
 			defer runtime.KeepAlive(buildPlain(depth))
 		}
-		for b.Loop() {
-			plain()
-		}
+		repeatWarm(b, plain)
 	})
+}
+
+// repeatWarm times a step once the heap has grown to the size that it needs.
+func repeatWarm(b *testing.B, step func()) {
+	for range 4 {
+		step()
+	}
+	for b.Loop() {
+		step()
+	}
 }
 
 // BenchmarkTrees builds, walks and drops trees beside 2^21 live nodes. One step
 // makes as many again, so that it takes in a whole cycle of the collector.
-func BenchmarkTrees(b *testing.B) {
+func BenchmarkTrees(b *testing.B) { benchmarkTrees(b, runtime.GOMAXPROCS(0)) }
+
+func benchmarkTrees(b *testing.B, procs int) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	const depth, trees = 14, 64
 	repeat := func(f func()) func() {
 		return func() {
+			runtime.GOMAXPROCS(procs) // package testing sets it for each sub-benchmark
 			for range trees {
 				f()
 			}
@@ -55,6 +65,9 @@ func BenchmarkTrees(b *testing.B) {
 	}
 	beside(b, []int{20}, repeat(func() { Tree(depth) }), repeat(func() { sizePlain(buildPlain(depth)) }))
 }
+
+// BenchmarkTreesOnOneCore gives the collector no idle core to work on.
+func BenchmarkTreesOnOneCore(b *testing.B) { benchmarkTrees(b, 1) }
 
 // BenchmarkCollection runs the collector with 2^25 + 2^24 live nodes.
 func BenchmarkCollection(b *testing.B) { beside(b, []int{24, 23}, runtime.GC, runtime.GC) }

@@ -2,7 +2,7 @@
 //
 // Usage, in the integration module:
 //
-//	go run ./cmd/benchtable [-rounds 10] [-time 200ms] [-run regexp]
+//	go run ./cmd/benchtable [-rounds 10] [-time 200ms] [-run regexp] [-chart file.svg]
 //
 // Each round runs ours and then the peer, each in a process of its own, and gives
 // one ratio. The table has the median of those, and its 95% interval as benchstat
@@ -12,6 +12,7 @@ package main
 import (
 	"flag"
 	"fmt"
+	"io"
 	"log"
 	"os"
 	"regexp"
@@ -26,67 +27,95 @@ func main() {
 	rounds := flag.Int("rounds", 10, "how many times to run each pair; an interval needs at least 6")
 	each := flag.Duration("time", 200*time.Millisecond, "how long to run a benchmark, each time")
 	pattern := flag.String("run", "", "run only the rows whose group, work or peer matches `regexp`")
+	chartFile := flag.String("chart", "", "draw the rows of the first table in an SVG `file`")
 	flag.Parse()
 	selected, err := regexp.Compile(*pattern)
 	if err != nil || *rounds < 1 || flag.NArg() > 0 {
 		log.Print("want a valid -run, at least one round, and no arguments")
 		os.Exit(2)
 	}
-	if err := printTables(selected, *rounds, *each); err != nil {
+	if err := run(selected, *rounds, *each, *chartFile); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func printTables(selected *regexp.Regexp, rounds int, each time.Duration) error {
+func run(selected *regexp.Regexp, rounds int, each time.Duration, chartFile string) error {
 	r, err := newRunner(each)
 	if err != nil {
 		return err
 	}
 	defer r.close()
+	results, err := printTables(os.Stdout, os.Stderr, r, selected, rounds)
+	if err != nil || chartFile == "" {
+		return err
+	}
+	return os.WriteFile(chartFile, []byte(chart(results)), 0o666)
+}
+
+// printTables measures the selected rows, and returns those of the first table.
+func printTables(out, notices io.Writer, r *runner, selected *regexp.Regexp, rounds int) (first []result, err error) {
 	for _, g := range groups {
-		heading := fmt.Sprintf("\n## %s\n\n| Work | Peer | Ours | Peer's | Ratio | 95%% interval | Target |\n|---|---|--:|--:|--:|---|---|\n", g.title)
+		var results []result
 		for _, row := range g.rows {
 			if !selected.MatchString(g.title + " " + row.work + " " + row.peerName) {
 				continue
 			}
 			if why := r.missing(row.peer); why != "" {
-				log.Printf("skipping %s against %s: %s", row.work, row.peerName, why)
+				fmt.Fprintf(notices, "benchtable: skipping %s against %s: %s\n", row.work, row.peerName, why)
 				continue
 			}
-			line, err := row.measure(r, rounds)
+			result, err := row.measure(r, rounds)
 			if err != nil {
-				return err
+				return nil, err
 			}
-			fmt.Print(heading, line)
-			heading = ""
+			if results = append(results, result); len(results) == 1 {
+				fmt.Fprintf(out, "\n## %s\n\n| Work | Peer | Ours | Peer's | Ratio | 95%% interval | Target |\n|---|---|--:|--:|--:|---|---|\n", g.title)
+			}
+			fmt.Fprint(out, result.line())
+		}
+		if first == nil {
+			first = results
 		}
 	}
-	return nil
+	if first == nil {
+		return nil, fmt.Errorf("no row that can be run matches %q", selected)
+	}
+	return first, nil
 }
 
-// measure returns the row's line of the table.
-func (row row) measure(r *runner, rounds int) (string, error) {
+// A result is a row that has been measured. Its times are medians, in nanoseconds.
+type result struct {
+	row
+	ourTime, peerTime float64
+	ratio             benchmath.Summary
+}
+
+func (row row) measure(r *runner, rounds int) (result, error) {
 	var ours, peers, ratios []float64
 	for range rounds {
 		x, err := r.run(row.ours)
 		if err != nil {
-			return "", err
+			return result{}, err
 		}
 		y, err := r.run(row.peer)
 		if err != nil {
-			return "", err
+			return result{}, err
 		}
 		ours, peers, ratios = append(ours, x), append(peers, y), append(ratios, x/y)
 	}
-	ratio := summarize(ratios)
+	return result{row, summarize(ours).Center, summarize(peers).Center, summarize(ratios)}, nil
+}
+
+// line returns the result's line of the table.
+func (r result) line() string {
 	var target string
-	if row.target > 0 {
-		if target = fmt.Sprint(row.target); ratio.Center > row.target {
+	if r.target > 0 {
+		if target = fmt.Sprint(r.target); r.ratio.Center > r.target {
 			target += ", **missed**"
 		}
 	}
-	return fmt.Sprintf("| %s | %s | %s | %s | %s | %s to %s | %s |\n", row.work, row.peerName,
-		duration(summarize(ours).Center), duration(summarize(peers).Center), short(ratio.Center), short(ratio.Lo), short(ratio.Hi), target), nil
+	return fmt.Sprintf("| %s | %s | %s | %s | %s | %s to %s | %s |\n", r.work, r.peerName,
+		duration(r.ourTime), duration(r.peerTime), short(r.ratio.Center), short(r.ratio.Lo), short(r.ratio.Hi), target)
 }
 
 func summarize(values []float64) benchmath.Summary {

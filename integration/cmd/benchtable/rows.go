@@ -50,6 +50,7 @@ var groups = []group{
 		pair("object + weak reference, whole life", "`new` + `weak.Make`", runtimePkg, "WeakLife", "arc", "weak", 0.2),
 		{"`Atomic.Load` + release", "C++ `atomic<shared_ptr>`", bench{runtimePkg, "AtomicLoad/impl=arc"}, bench{cpp, "load"}, 1},
 		pair("binary trees beside 2 million live nodes", "plain Go", workloadPkg, "Trees", "arc", "go", 0.6),
+		pair("the same, on one core", "plain Go", workloadPkg, "TreesOnOneCore", "arc", "go", 0),
 		pair("a full GC cycle with 50 million live nodes", "plain Go", workloadPkg, "Collection", "arc", "go", 0.01),
 	}},
 	{"Choices within it", []row{

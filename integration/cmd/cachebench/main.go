@@ -4,11 +4,12 @@
 //
 // Usage, in the integration module:
 //
-//	go run ./cmd/cachebench [-budget 1024] [-requests 20000] [-rounds 3]
+//	go run ./cmd/cachebench [-budget 1024] [-requests 20000] [-rounds 7]
 //
 // It writes files of twice the budget to a temporary directory. Clients on loopback
 // ask for them at random, so half of the requests miss and evict, and check the sum
 // of every body. The servers take turns, and the table has the median of the rounds.
+// A ratio is taken within each round.
 package main
 
 import (
@@ -26,7 +27,7 @@ func main() {
 	log.SetPrefix("cachebench: ")
 	budget := flag.Int("budget", 1024, "the size of the cache, in `MiB`")
 	requests := flag.Int("requests", 20000, "how many requests to time, after as many again to warm up")
-	rounds := flag.Int("rounds", 3, "how many times to run each server")
+	rounds := flag.Int("rounds", 7, "how many times to run each server")
 	flag.Parse()
 	if *budget < 8 || *requests < 1 || *rounds < 1 || flag.NArg() > 0 {
 		log.Print("want a budget of at least 8, at least one request and one round, and no arguments")
@@ -58,9 +59,9 @@ func compare(out io.Writer, budget, requests, rounds int) error {
 
 	limit := fmt.Sprintf("GOMEMLIMIT=%dMiB", budget+budget/8)
 	servers := []server{
-		{"counted", counted, "GOMEMLIMIT=off"},
-		{"Go slices", plain, "GOMEMLIMIT=off"},
-		{"Go slices, `" + limit + "`", plain, limit},
+		{"counted", counted, "GOMEMLIMIT=off", true},
+		{"Go slices", plain, "GOMEMLIMIT=off", false},
+		{"Go slices, `" + limit + "`", plain, limit, false},
 	}
 	results := make([][]result, len(servers))
 	for range rounds {
@@ -75,12 +76,24 @@ func compare(out io.Writer, budget, requests, rounds int) error {
 
 	fmt.Fprint(out, "| Server | Peak RSS, MiB | Requests a second | p99 latency, ms |\n|---|--:|--:|--:|\n")
 	for i, s := range servers {
-		fmt.Fprintf(out, "| %s | %s | %s | %s |\n", s.name,
-			spread("%.0f", results[i], func(r result) float64 { return r.peakMiB }),
-			spread("%.0f", results[i], func(r result) float64 { return r.perSecond }),
-			spread("%.1f", results[i], func(r result) float64 { return r.p99ms }))
+		printRow(out, s.name, results[i], "%.0f", "%.1f")
+	}
+	for i, s := range servers[1:] {
+		var ratios []result
+		for round, peer := range results[i+1] {
+			ours := results[0][round]
+			ratios = append(ratios, result{ours.peakMiB / peer.peakMiB, ours.perSecond / peer.perSecond, ours.p99ms / peer.p99ms})
+		}
+		printRow(out, "counted over "+s.name, ratios, "%.2f", "%.2f")
 	}
 	return nil
+}
+
+func printRow(out io.Writer, name string, results []result, format, latencyFormat string) {
+	fmt.Fprintf(out, "| %s | %s | %s | %s |\n", name,
+		spread(format, results, func(r result) float64 { return r.peakMiB }),
+		spread(format, results, func(r result) float64 { return r.perSecond }),
+		spread(latencyFormat, results, func(r result) float64 { return r.p99ms }))
 }
 
 // spread formats the median of a figure, with the least and the greatest.

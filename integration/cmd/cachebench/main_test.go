@@ -11,7 +11,7 @@ import (
 
 func TestEveryServerRuns(t *testing.T) {
 	var out strings.Builder
-	if err := compare(&out, 8, 200, 1); err != nil || strings.Count(out.String(), "\n| ") != 3 {
+	if err := compare(&out, 8, 200, 1); err != nil || strings.Count(out.String(), "\n| ") != 5 {
 		t.Errorf("%v, after\n%s", err, &out)
 	}
 }

@@ -66,7 +66,10 @@ func goCommand(args ...string) (string, error) {
 }
 
 // A server is a program, and a setting of its environment.
-type server struct{ name, program, setting string }
+type server struct {
+	name, program, setting string
+	counts                 bool // so it must end with nothing alive
+}
 
 // measure runs the server for as long as load takes.
 func (s server) measure(site string, budget int, load func(url string) (result, error)) (result, error) {
@@ -86,7 +89,7 @@ func (s server) measure(site string, budget int, load func(url string) (result, 
 		r, err = load(strings.TrimSpace(line[strings.LastIndex(line, " ")+1:]))
 	}
 	_ = cmd.Process.Signal(os.Interrupt)
-	if rest, _ := io.ReadAll(out); err == nil && string(rest) != "live objects: 0\n" {
+	if rest, _ := io.ReadAll(out); err == nil && s.counts && string(rest) != "live objects: 0\n" {
 		err = fmt.Errorf("it ended with %q", rest)
 	}
 	if err = errors.Join(err, cmd.Wait()); err != nil {
