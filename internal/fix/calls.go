@@ -70,6 +70,7 @@ func (c *conversion) removeCalls(decl ast.Decl) {
 	c.removeEmptied(decl)
 	for _, op := range releases {
 		c.keepTiming(op, decl)
+		c.keepTimingOfElements(op, decl)
 	}
 }
 

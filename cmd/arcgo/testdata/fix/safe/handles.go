@@ -16,3 +16,24 @@ func handles() uint64 {
 	b.Release()
 	return arc.ReadStats().LiveObjects
 }
+
+func batches() (most uint64) {
+	var batch []arc.Ref[node]
+	byKey := map[int]arc.Ref[node]{}
+	for i := range 100 {
+		batch = append(batch, arc.New(node{}))
+		byKey[i] = arc.New(node{})
+		most = max(most, arc.ReadStats().LiveObjects)
+		if len(batch) == 10 {
+			for _, r := range batch {
+				r.Release()
+			}
+			batch = nil
+			for _, r := range byKey {
+				r.Release()
+			}
+			byKey = map[int]arc.Ref[node]{}
+		}
+	}
+	return most
+}

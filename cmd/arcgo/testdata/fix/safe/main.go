@@ -68,5 +68,6 @@ func main() {
 	fmt.Println(show("a"), show(""))
 	early()
 	drain()
+	fmt.Println("most", batches())
 	fmt.Println("live", lib.Live, handles())
 }
