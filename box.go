@@ -7,6 +7,7 @@ import (
 	"unsafe"
 
 	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/pace"
 )
 
 // A Box lets memory that the collector owns hold counted values. It releases
@@ -28,6 +29,7 @@ type Box[T any] struct {
 //
 // A box that can be reached from its own value is released only by Close.
 func NewBox[T any](v T) *Box[T] {
+	pace.Check()
 	b := &Box[T]{finalized: true, value: retained(v)}
 	// A cleanup could not see the value without keeping the box alive, unless
 	// the value were apart from it; then a pointer from Get would not keep it.

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/arc-for-go/arc"
+	"github.com/arc-for-go/arc/internal/race"
 	"github.com/arc-for-go/arc/internal/testkit"
 	"github.com/arc-for-go/arc/internal/testkit/leak"
 )
@@ -47,4 +48,45 @@ func TestZeroBoxInsideAnotherValueCanBeClosed(t *testing.T) {
 	*heapBoxes[1].Get() = m.probe("p")
 	heapBoxes[1].Close()
 	m.expect("p")
+}
+
+// dropBoxes leaves boxes of 1 MiB each to the collector, and returns the number of
+// cycles that ran meanwhile.
+func dropBoxes(n int) uint32 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	for range n {
+		b := arc.NewBytes(1 << 20)
+		arc.NewBox(b)
+		b.Release()
+	}
+	runtime.ReadMemStats(&after)
+	return after.NumGC - before.NumGC
+}
+
+func TestDroppedBoxesDriveTheCollector(t *testing.T) {
+	if race.Enabled {
+		t.Skip("the bytes are on the Go heap under -race")
+	}
+	for _, procs := range []string{"1", "4"} {
+		t.Run("procs="+procs, func(t *testing.T) {
+			testkit.Isolated(t, func() {
+				dropBoxes(4000)
+				if peak := arc.ReadStats().PeakMappedBytes >> 20; peak > 2000 {
+					t.Errorf("%d MiB were mapped at once, of 4000 that were garbage", peak)
+				}
+			}, "GOMAXPROCS="+procs, "GOGC=100")
+		})
+	}
+	t.Run("at the limit", func(t *testing.T) {
+		testkit.Isolated(t, func() {
+			arc.SetMemoryLimit(64 << 20)
+			if dropBoxes(1000) == 0 {
+				t.Error("no cycle ran")
+			}
+		}, "GOMAXPROCS=1", "GOGC=off")
+	})
+	t.Run("turned off", func(t *testing.T) {
+		testkit.Isolated(t, func() { equal(t, "cycles", dropBoxes(500), 0) }, "GOGC=off")
+	})
 }

@@ -255,3 +255,11 @@ func TestLongChainLeavesTheGoHeapAlone(t *testing.T) {
 		t.Errorf("freeing took %d bytes of the Go heap", n)
 	}
 }
+
+type closer struct{}
+
+func (*closer) Dealloc() error { return nil }
+
+func TestDeallocThatReturnsAnErrorIsRefused(t *testing.T) {
+	panics(t, "the Dealloc of arc_test.closer would never run", func() { arc.New(closer{}).Release() })
+}

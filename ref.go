@@ -1,6 +1,7 @@
 package arc
 
 import (
+	"fmt"
 	"reflect"
 	"unsafe"
 
@@ -74,6 +75,9 @@ func refClass[T any]() *object.Class {
 			(*[2]unsafe.Pointer)(unsafe.Pointer(&d))[1] = p
 			d.Dealloc()
 		}
+	}
+	if _, ok := any((*T)(nil)).(interface{ Dealloc() error }); ok {
+		panic(fmt.Errorf("arc: the Dealloc of %v would never run, because it has a result", reflect.TypeFor[T]()))
 	}
 	return object.Define[T](spec)
 }

@@ -12,8 +12,9 @@
 //
 // A file is read again once its size, time or identity changes. One that is larger
 // than a quarter of the budget, or changed in the last two seconds, is served from
-// the disk. Nothing outside DIR is served, and no directory is listed.
+// the disk. Nothing outside DIR is served, and no directory is listed. Names that
+// begin with a dot are served, and absolute symbolic links are not followed.
 //
-// With -heap, the heap page is at /debug/arc/. An interrupt lets the responses
-// under way finish, for up to ten seconds.
+// With -heap, the heap page is at /debug/arc/, in place of any files there. An
+// interrupt lets the responses under way finish, for up to ten seconds.
 package main

@@ -80,6 +80,7 @@ func TestSmallAllocations(t *testing.T) {
 		free(0, len(live))
 		Reclaim()
 		testkit.Equal(t, "MappedBytes", ReadStats().MappedBytes, before.MappedBytes)
+		testkit.Equal(t, "InUse", uint64(InUse()), before.MappedBytes)
 	})
 }
 

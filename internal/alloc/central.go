@@ -43,6 +43,7 @@ func takeBatch(c Class, buf []uintptr) ([]uintptr, error) {
 				return nil, err
 			}
 			m.partial.push(s)
+			busy.Add(spanSize)
 		}
 		if rest = s.take(rest); s.nfree == 0 {
 			m.partial.remove(s)
@@ -88,6 +89,7 @@ func putBatch(c Class, slots []uintptr) {
 		if s.nfree == perSpan {
 			m.partial.remove(s)
 			m.empty.push(s)
+			busy.Add(-spanSize)
 			s.idleSince, emptied = scavenger.epoch.Load(), true
 		}
 	}

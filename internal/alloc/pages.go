@@ -58,11 +58,17 @@ func (h *pageHeap) alloc(size uintptr) (addr uintptr, zero bool, err error) {
 	}
 	r = h.carve(r, r.addr, size)
 	h.blocks[r.addr] = r
-	h.bytes += size
+	h.count(int64(size))
 	addr, zero = r.addr, r.zero
 	h.mu.Unlock()
 	h.discard(surplus)
 	return addr, zero, nil
+}
+
+// count records a change of the bytes in blocks.
+func (h *pageHeap) count(delta int64) {
+	h.bytes += uintptr(delta)
+	busy.Add(delta)
 }
 
 // release takes back the block at addr.
@@ -77,7 +83,7 @@ func (h *pageHeap) release(addr uintptr) {
 
 // retire frees a run that was a block, or the end of one.
 func (h *pageHeap) retire(r *run) {
-	h.bytes -= r.size
+	h.count(-int64(r.size))
 	r.zero, r.idleSince = false, scavenger.epoch.Load()
 	h.insert(r, dirty)
 }

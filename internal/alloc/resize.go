@@ -57,7 +57,7 @@ func (h *pageHeap) grow(r *run, size uintptr) (zeroFrom uintptr, ok bool) {
 		return 0, false
 	}
 	notePeak()
-	h.bytes += size - r.size
+	h.count(int64(size - r.size))
 	for zeroFrom = r.size; r.size < size; {
 		zero := h.carve(r.right, r.right.addr, min(size-r.size, r.right.size)).zero
 		if r.absorbRight(); !zero {

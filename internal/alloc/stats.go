@@ -40,6 +40,12 @@ func ReadStats() Stats {
 	return s
 }
 
+// busy counts the bytes in large blocks, and in spans that are not empty.
+var busy atomic.Int64
+
+// InUse is a coarse measure of what is allocated, which costs one load.
+func InUse() int64 { return busy.Load() }
+
 // Withhold makes the statistics show as freed some slots and bytes that are not.
 // The same amounts, negated, must be given before they really are.
 func Withhold(slots, bytes int64) {

@@ -13,6 +13,8 @@ import (
 // maxListed bounds each list of a report.
 const maxListed = 10
 
+const heldOutside = "with a reference that no object holds: a release is missing"
+
 // Report explains why the objects of a set are alive: first their totals, and then
 // the causes. An object that is alive only because another in the set holds it is
 // no cause. If none of them is in g, the report is empty.
@@ -53,6 +55,10 @@ func (g *Graph) Report(set Set) string {
 	list(&b, causes, "cause", func(c *cause) {
 		fmt.Fprintf(&b, "\n%d %s %s\n%s", c.objects, TypeName(c.class), c.why, indent(History(c.example)))
 	})
+	if slices.ContainsFunc(causes, func(c *cause) bool { return c.why == heldOutside }) {
+		b.WriteString("\nIn ARC source the holder is a package variable, a goroutine, a Box or a closure that escapes, which\n" +
+			"'arcgo generate -m' lists. An object that keeps a closure over itself is a cycle: capture an arc.Weak.\n")
+	}
 	if len(causes) > 0 && !settings.Current.Trace {
 		b.WriteString("\nRun with ARCDEBUG=trace=1 to see the allocation or retain that was never matched.\n")
 	}
@@ -94,7 +100,7 @@ func (g *Graph) causes(ids []ID, set Set) []*cause {
 		if o.Dying {
 			k.why = "being deallocated: a Dealloc has not returned"
 		} else if o.Outside() > 0 {
-			k.why = "with a reference that no object holds: a release is missing"
+			k.why = heldOutside
 		} else if i := slices.IndexFunc(g.HeldBy(id), func(e Edge) bool { return !set.Has(g.handles[e.Other]) }); i >= 0 {
 			e := g.HeldBy(id)[i]
 			holder := g.Objects[e.Other].Class
