@@ -15,11 +15,12 @@ func constant[H arc.Handle](w tagged.Word, fits bool) (h H) {
 	return h
 }
 
-// Int is [arc.NewInt] for a constant that fits in a tagged value.
+// Int is [arc.NewInt] for a constant that fits in a tagged value. The result
+// needs no owner.
 func Int(v int64) arc.Number { return constant[arc.Number](tagged.FromInt(v)) }
 
-// Float is [arc.NewFloat] for a constant that fits in a tagged value.
+// Float is [Int] for [arc.NewFloat].
 func Float(v float64) arc.Number { return constant[arc.Number](tagged.FromFloat(v)) }
 
-// String is [arc.NewString] for a constant that fits in a tagged value.
+// String is [Int] for [arc.NewString].
 func String(s string) arc.String { return constant[arc.String](tagged.FromString(s)) }

@@ -1,7 +1,7 @@
-// Package arcrt is what the code that arcgo generates calls.
+// Package arcrt is for twins only: the files that arcgo generates from ARC source.
 //
 // Do not call it by hand: its functions trust the compiler, and check little.
-// It is public, and stays compatible, only because users commit generated code.
+// It is public, and stays compatible, only because users commit twins.
 //
 // A place (a variable, field or element) owns the references in it. A value
 // that a function here "takes over" is no longer the caller's to release; all

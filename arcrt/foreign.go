@@ -20,7 +20,8 @@ func OnSuccess[T any](v T, err error) (T, error) {
 	return v, err
 }
 
-// Forget is OnSuccess for one result of several.
+// Forget is [OnSuccess] for one result of several: unless err is nil, it zeroes
+// *p and releases nothing.
 func Forget[T any](p *T, err error) {
 	if err != nil {
 		Take(p)

@@ -13,7 +13,8 @@ import (
 // holds nil.
 type Frame []Slot
 
-// A Slot is one entry of a Frame.
+// A Slot is one entry of a [Frame]. It points to a variable, which goes on owning
+// its references until the Frame unwinds.
 type Slot struct {
 	p      unsafe.Pointer
 	layout *object.Layout // or one of the two markers
@@ -77,7 +78,7 @@ func Abandon[T any](returned *bool, p *T) {
 	}
 }
 
-// AbandonOnPanic is Abandon for a function whose own deferred calls may still
+// AbandonOnPanic is [Abandon] for a function whose own deferred calls may still
 // panic, or recover. It must be deferred directly, before them.
 func AbandonOnPanic[T any](p *T) {
 	if v := valuesAt(p); !v.IsNil() && unwinding() {

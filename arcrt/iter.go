@@ -34,9 +34,26 @@ func Guard2[S ~func(Y), Y ~func(K, V) bool, K, V any](seq S, f Frame) iter.Seq2[
 	}
 }
 
-// Lend returns a container's iterator with each element retained while yield
-// runs, which may take it out of the container.
-func Lend[K, V any](seq iter.Seq2[K, V]) iter.Seq2[K, V] {
+// Lend1 returns seq with each element retained while yield runs, which may take
+// it out of its container. If seq is nil, so is the result.
+func Lend1[V any](seq iter.Seq[V]) iter.Seq[V] {
+	if seq == nil {
+		return nil
+	}
+	return func(yield func(V) bool) {
+		seq(func(v V) bool {
+			held := Retain(v)
+			defer DropValue(&held)
+			return yield(v)
+		})
+	}
+}
+
+// Lend2 is [Lend1] for an iterator over pairs.
+func Lend2[K, V any](seq iter.Seq2[K, V]) iter.Seq2[K, V] {
+	if seq == nil {
+		return nil
+	}
 	return func(yield func(K, V) bool) {
 		seq(func(k K, v V) bool {
 			held := Retain(pair[K, V]{k, v})

@@ -11,7 +11,7 @@ import (
 // A GoMap is a Go map that owns its keys and values.
 type GoMap[K comparable, V any] map[K]V
 
-// Map returns m as a GoMap.
+// Map returns m, which must own its entries, as a GoMap. It changes no count.
 func Map[M ~map[K]V, K comparable, V any](m M) GoMap[K, V] { return GoMap[K, V](m) }
 
 type pair[K, V any] struct {
@@ -42,7 +42,8 @@ func (m GoMap[K, V]) Swap(k K, p *V) {
 	}
 }
 
-// Put is the assignment m[k] = v.
+// Put is the assignment m[k] = v. It retains v, and k if it is new, and releases
+// the old value.
 func (m GoMap[K, V]) Put(k K, v V) {
 	old := v
 	m.Swap(k, &old)
@@ -51,7 +52,7 @@ func (m GoMap[K, V]) Put(k K, v V) {
 }
 
 // Reserve gives k the zero value if it has none, so that m[k] can be updated
-// in place, and returns k.
+// in place, and returns k. It retains k if it is new.
 func (m GoMap[K, V]) Reserve(k K) K {
 	if v, ok := m[k]; !ok {
 		m.Swap(k, &v)
@@ -59,7 +60,7 @@ func (m GoMap[K, V]) Reserve(k K) K {
 	return k
 }
 
-// Delete is the built-in delete.
+// Delete is the built-in delete. It releases the entry's value, and then its key.
 func (m GoMap[K, V]) Delete(k K) {
 	if v, ok := m[k]; ok {
 		delete(m, k)
@@ -67,8 +68,8 @@ func (m GoMap[K, V]) Delete(k K) {
 	}
 }
 
-// Clear is the built-in clear. If the keys are numbers or strings, entries are
-// released from the greatest key down; otherwise in no particular order.
+// Clear is the built-in clear. It releases the entries: from the greatest key down
+// if the keys are numbers or strings, and otherwise in no particular order.
 func (m GoMap[K, V]) Clear() {
 	var pairs []pair[K, V]
 	if !isPlain[pair[K, V]]() {

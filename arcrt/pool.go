@@ -17,7 +17,7 @@ func Autorelease[T any](pool *arc.Pool, p *T) {
 	}
 }
 
-// AutoreleaseOnReturn is Autorelease for a function with deferred calls of its
+// AutoreleaseOnReturn is [Autorelease] for a function with deferred calls of its
 // own, which may change the result. It must be deferred directly, before them.
 func AutoreleaseOnReturn[T any](pool *arc.Pool, p *T) {
 	if !valuesAt(p).IsNil() && !unwinding() {
@@ -25,7 +25,8 @@ func AutoreleaseOnReturn[T any](pool *arc.Pool, p *T) {
 	}
 }
 
-// Claim is [arc.ClaimReturn] for a result of any type.
+// Claim is [arc.ClaimReturn] for a result of any type. The caller owns what it
+// returns.
 func Claim[T any](pool *arc.Pool, result T) T {
 	v := valuesAt(&result)
 	for i := v.NumRefs() - 1; i >= 0; i-- {

@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/arc-for-go/arc"
 	"github.com/arc-for-go/arc/internal/object"
 )
 
@@ -67,7 +66,7 @@ func (s *Scope) Drop() {
 	})
 }
 
-// Own makes s drop *p, whatever it holds by then, and returns p.
+// Own gives *p to s, which will drop whatever it holds by then, and returns p.
 func Own[T any](s *Scope, p *T) *T {
 	s.addValues(valuesAt(p))
 	return p
@@ -98,7 +97,8 @@ func (s *Scope) letGo() {
 
 // Renew follows a variable of a for statement into its next iteration, where Go
 // has made *p a copy of it. The old variable is owned by child, a child of s.
-// Renew returns the child that owns *p, which is the same one if *p is not new.
+// Renew retains the copy, and returns the child that owns it. If *p is not new, it
+// only returns child.
 // Unless keepOld is set, s holds the old child no longer.
 func Renew[T any](s, child *Scope, p *T, keepOld bool) *Scope {
 	v := valuesAt(p)
@@ -115,8 +115,8 @@ func Renew[T any](s, child *Scope, p *T, keepOld bool) *Scope {
 	return next
 }
 
-// Hold returns a scope that holds the children until it is dropped, for a
-// closure that runs once.
+// Hold returns a scope that holds the children, for a closure that runs once and
+// must drop it.
 func Hold(children ...*Scope) *Scope {
 	s := &Scope{entries: make([]entry, 0, len(children))}
 	for _, child := range children {
@@ -130,7 +130,8 @@ type Keeper struct {
 	_ *byte // a pointer keeps the allocator from packing it with other objects
 }
 
-// Keep returns a keeper of the children, for a closure to capture.
+// Keep returns a keeper of the children, for a closure to capture. It lets go of
+// them some time after it becomes unreachable.
 func Keep(children ...*Scope) *Keeper {
 	k := new(Keeper)
 	runtime.AddCleanup(k, (*Scope).Drop, Hold(children...))
@@ -140,14 +141,15 @@ func Keep(children ...*Scope) *Keeper {
 // Alive keeps k reachable up to the call.
 func (k *Keeper) Alive() { runtime.KeepAlive(k) }
 
-// Pinned keeps an [arc.Box] reachable, so that the collector does not close it
+// Pinned keeps an arc.Box reachable, so that the collector does not close it
 // while a handle is being read out of it.
 type Pinned struct{ box unsafe.Pointer }
 
-// Pin makes p keep box reachable, in place of any other, and returns box.
-func Pin[T any](p *Pinned, box *arc.Box[T]) *arc.Box[T] {
-	p.box = unsafe.Pointer(box)
-	return box
+// Pin makes p keep reachable the box that value points into, in place of any
+// other, and returns value. The box still owns what is in it.
+func Pin[T any](p *Pinned, value *T) *T {
+	p.box = unsafe.Pointer(value)
+	return value
 }
 
 // Alive keeps the box reachable up to the call.

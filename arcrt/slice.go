@@ -14,7 +14,8 @@ func elements[E any](s []E) object.Values {
 	return object.LayoutOf[E]().Values(unsafe.Pointer(unsafe.SliceData(s)), len(s))
 }
 
-// OwnSlice makes scope drop the elements of the new slice s, and returns s.
+// OwnSlice gives the elements of the new slice s to scope, which will drop them,
+// and returns s. It retains nothing.
 func OwnSlice[S ~[]E, E any](scope *Scope, s S) S {
 	scope.addValues(elements(s[:cap(s)]))
 	return s
@@ -29,7 +30,8 @@ type GoSlice[S ~[]E, E any] struct {
 // Slice returns s, with the scope that is to own a larger array if it needs one.
 func Slice[S ~[]E, E any](scope *Scope, s S) GoSlice[S, E] { return GoSlice[S, E]{scope, s} }
 
-// Append is the built-in append. An array that it outgrows keeps its elements.
+// Append is the built-in append. It retains values, and releases what they
+// overwrite. An array that it outgrows keeps its elements, so it retains those too.
 func (g GoSlice[S, E]) Append(values ...E) S {
 	n := len(g.s)
 	if len(values) <= cap(g.s)-n {
@@ -54,7 +56,8 @@ func (g GoSlice[S, E]) Extend(values ...E) S {
 	return OwnSlice(g.scope, s)
 }
 
-// Copy is the built-in copy. It retains, stores, and then releases.
+// Copy is the built-in copy. It retains the new elements, stores them, and then
+// releases the old ones.
 func Copy[D, S ~[]E, E any](dst D, src S) int {
 	n := min(len(dst), len(src))
 	elements(src[:n]).Retain()
@@ -67,7 +70,7 @@ func Copy[D, S ~[]E, E any](dst D, src S) int {
 	return n
 }
 
-// Clear is the built-in clear, for a slice.
+// Clear is the built-in clear, for a slice. It releases the elements, last first.
 func Clear[S ~[]E, E any](s S) {
 	defer clear(s)
 	elements(s).Release()

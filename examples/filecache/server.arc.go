@@ -67,7 +67,7 @@ func (s server) serve(w http.ResponseWriter, r *http.Request, name string) error
 	} else if err != nil || !info.Mode().IsRegular() {
 		return fs.ErrNotExist // which is all that a client may learn of what is outside the root
 	}
-	t1, ok := arcrt.Pin(&box, s.cache).Get().get(name, info)
+	t1, ok := arcrt.Pin(&box, s.cache.Get()).get(name, info)
 //line server.go:51:1
 	b = t1
 	if !ok {
@@ -115,7 +115,7 @@ func (s server) load(name string, f *os.File, info fs.FileInfo) (b body, ok bool
 	defer arcrt.Abandon(&returned, &b)
 //line server.go:72:1
 	defer arcrt.Drop(&t3)
-	c := arcrt.Pin(&box, s.cache).Get()
+	c := arcrt.Pin(&box, s.cache.Get())
 	if !c.fits(name, info) || time.Since(info.ModTime()).Abs() < settleTime {
 		ok = false
 //line server.go:75:1

@@ -149,6 +149,9 @@ func (a *analysis) keepsToItself(id *ast.Ident) bool {
 		if call.Builtin == "append" {
 			return a.varOf(p.Args[0]) != v || a.assignedTo(p) == v
 		}
+		if _, deferred := a.parent(p).(*ast.DeferStmt); deferred {
+			return false
+		}
 		_, statement := a.parent(p).(*ast.ExprStmt)
 		_, basic := ownership.Core(a.info.TypeOf(p)).(*types.Basic)
 		return statement && call.Func != nil && call.Func.Pkg() != nil && call.Func.Pkg().Path() == "slices" ||

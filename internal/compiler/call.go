@@ -64,13 +64,13 @@ func (b *builder) call(e *ast.CallExpr) *value {
 	if e == b.adopting && b.canAdopt(c) {
 		return b.adoptInto(c)
 	}
-	if isRuntime(parsed, "Box.Get") {
-		b.pinBox(c.fun)
-	}
 	b.lend(c)
 	b.cloneRetained(c)
 	consumed := b.give(c)
 	v := &value{code: b.text(c), expr: e, typ: b.info.TypeOf(e), nonNil: isRuntime(parsed, "Ref.Get", "Box.Get")}
+	if isRuntime(parsed, "Box.Get") {
+		b.pinBox(v)
+	}
 	return b.consumed(b.results(c, v, mark), consumed)
 }
 
@@ -124,6 +124,7 @@ func (b *builder) callParts(parsed ownership.Call) *call {
 		c.args = slices.Clone(c.args[0].parts)
 	}
 	b.pack(c)
+	b.holdForCallbacks(c)
 	return c
 }
 
@@ -284,8 +285,8 @@ func (b *builder) results(c *call, v *value, mark int) *value {
 	result := c.contract.Result(0)
 	b.viewed = b.viewed || result.Mode == ownership.View
 	switch {
-	case result.Mode == ownership.View && b.lendsElements(c):
-		v.code.rewrite(func(c *code) *code { return b.rt("Lend($)", c) })
+	case b.lendsElements(c):
+		v.code.rewrite(func(c *code) *code { return b.rt("Lend"+strconv.Itoa(b.a.iteratorArity(v.typ))+"($)", c) })
 	case !b.a.types.Counted(v.typ):
 	case result.Mode == ownership.Alias:
 		// It is no more than a conversion; see outlastsCall.
@@ -368,23 +369,12 @@ func (b *builder) claimResults(c *call, v *value) *value {
 	return v
 }
 
-// lendsElements reports whether c makes an iterator that lends counted elements
-// to something other than a range statement, which would retain them itself.
-func (b *builder) lendsElements(c *call) bool {
-	_, ranged := b.a.parent(c.Expr).(*ast.RangeStmt)
-	if ranged || !isRuntime(c.Call, "Array.All", "Map.All") {
-		return false
-	}
-	seq, _ := types.Unalias(b.info.TypeOf(c.Expr)).(*types.Named)
-	return slices.ContainsFunc(slices.Collect(seq.TypeArgs().Types()), b.a.types.Counted)
-}
-
-// pinBox keeps a Box reachable until the function returns, so that its
-// finalizer cannot release a handle that is being read out of it.
-func (b *builder) pinBox(box *value) {
+// pinBox keeps the Box that v points into reachable until the function returns,
+// so that its finalizer cannot release a handle that is being read out of it.
+func (b *builder) pinBox(v *value) {
 	name := b.fresh("box")
 	b.pins = append(b.pins, name)
-	box.code.rewrite(func(c *code) *code { return b.rt("Pin(&$, $)", lit(name), c) })
+	v.code.rewrite(func(c *code) *code { return b.rt("Pin(&$, $)", lit(name), c) })
 }
 
 func (b *builder) conversion(e *ast.CallExpr) *value {

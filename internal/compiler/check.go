@@ -54,7 +54,7 @@ func (d *declaration) examine(counted func(*types.TypeParam) bool) *analysis {
 		}
 		if e, ok := n.(ast.Expr); ok && !a.involved {
 			t := a.info.TypeOf(e)
-			a.involved = a.types.Counted(t) || a.types.PointsToCounted(t) || a.reachesCounted(e)
+			a.involved = a.types.Counted(t) || a.types.PointsToCounted(t) || a.reachesCounted(e) || a.isLentMemory(e)
 		}
 		return true
 	})
@@ -72,6 +72,7 @@ func (d *declaration) examine(counted func(*types.TypeParam) bool) *analysis {
 	}
 	a.checkBorrowedReturns()
 	a.checkOverwrittenOwners()
+	a.checkKeptMethodValues()
 	return a
 }
 
@@ -84,6 +85,21 @@ func (a *analysis) reachesCounted(e ast.Expr) bool {
 		return a.types.Counted(t) || a.types.PointsToCounted(t)
 	}
 	return false
+}
+
+// isLentMemory reports whether e names a function with a parameter that points to
+// counted values. Used as a value, it must not keep them.
+func (a *analysis) isLentMemory(e ast.Expr) bool {
+	id, _ := e.(*ast.Ident)
+	fn, ok := a.info.Uses[id].(*types.Func)
+	if !ok {
+		return false
+	}
+	sig := fn.Signature()
+	if instance, ok := a.info.Instances[id]; ok {
+		sig = instance.Type.(*types.Signature)
+	}
+	return slices.ContainsFunc(ownership.Operands(sig), func(v *types.Var) bool { return a.types.PointsToCounted(v.Type()) })
 }
 
 // hasCode reports whether the declaration has anything to run that matters. A
@@ -240,6 +256,9 @@ func (a *analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 		if s := a.info.Selections[sel]; s != nil && s.Kind() == types.MethodExpr && a.contractOf(fn).Result(0).Mode == ownership.View {
 			how = "returns a view of its receiver"
 		}
+		if sig, ok := a.info.TypeOf(use.(ast.Expr)).(*types.Signature); ok && a.callsBackUnheld(fn, sig) {
+			how = "does not hold the values that it gives its callback"
+		}
 		if how != "" {
 			a.refuse(id.Pos(), "%s %s, which a function value cannot say: call it, or wrap it in a function literal", fn.Name(), how)
 		}
@@ -362,75 +381,27 @@ func (a *analysis) checkDeferredResults(e *ast.CallExpr) {
 	}
 }
 
+// checkKeptMethodValues refuses a method value that must be wrapped to keep what
+// it refers to, if that would stop its recover from working.
+func (a *analysis) checkKeptMethodValues() {
+	for n := range ast.Preorder(a.Decl) {
+		e, ok := n.(*ast.SelectorExpr)
+		if !ok || a.escapes.Closures[e] == nil {
+			continue
+		}
+		if d := a.bodyOf(a.info.Uses[e.Sel].(*types.Func), a.source); d != nil && callsRecover(d.info, d.Decl) {
+			a.refuse(e.Pos(), "%s calls recover, which would do nothing in a method value that keeps counted values: "+
+				"defer the method itself, or call recover in a function literal", e.Sel.Name)
+		}
+	}
+}
+
 func callsRecover(info *types.Info, n ast.Node) bool {
 	return containsOwn(n, func(id *ast.Ident) bool { return info.Uses[id] == types.Universe.Lookup("recover") })
 }
 
-// lends reports whether the declaration is a function marked //arc:borrowed.
-func (a *analysis) lends() bool {
-	fn, ok := a.obj.(*types.Func)
-	return ok && a.contractOf(fn).Result(0).Mode == ownership.Borrowed
-}
-
-// checkBorrowedReturns makes sure that a function which lends its results
-// returns only what its caller keeps alive.
-func (a *analysis) checkBorrowedReturns() {
-	if !a.lends() {
-		return
-	}
-	const cure = "return a field or element of a parameter, or a package variable, or remove //arc:borrowed"
-	for v := range a.obj.(*types.Func).Signature().Results().Variables() {
-		if a.types.Counted(v.Type()) && a.escapes.Vars[v] != nil && !isConstant(a.escapes.Vars[v]) {
-			a.refuse(v.Pos(), "borrowed result %s is assigned, so it would own its value: %s", v.Name(), cure)
-		}
-	}
-	containsOwn(a.Decl.(*ast.FuncDecl).Body, func(s *ast.ReturnStmt) bool {
-		for _, e := range s.Results {
-			if a.counted(e) && !a.outlivesCall(e) {
-				a.refuse(e.Pos(), "borrowed result may have no owner once the function returns: %s", cure)
-			}
-		}
-		return false
-	})
-}
-
 // isConstant reports whether v keeps the value that it is declared with.
 func isConstant(v *escape.Var) bool { return len(v.Assignments) == 0 && !v.AddressTaken }
-
-// outlivesCall reports whether e is nil, or is stored in something that the
-// function did not make.
-func (a *analysis) outlivesCall(e ast.Expr) bool {
-	switch e := ast.Unparen(e).(type) {
-	case *ast.Ident:
-		obj, _ := a.info.Uses[e].(*types.Var)
-		v := a.escapes.Vars[obj]
-		if v == nil {
-			return true
-		}
-		fn := a.obj.(*types.Func)
-		i := slices.Index(ownership.Operands(fn.Signature()), obj)
-		return isConstant(v) && (i >= 0 && !a.contractOf(fn).Consumed(i) ||
-			v.Value != nil && !a.types.Counted(obj.Type()) && a.outlivesCall(v.Value))
-	case *ast.SelectorExpr:
-		return a.outlivesCall(e.X)
-	case *ast.IndexExpr:
-		return a.outlivesCall(e.X)
-	case *ast.StarExpr:
-		return a.outlivesCall(e.X)
-	case *ast.CompositeLit:
-		return len(e.Elts) == 0
-	case *ast.CallExpr:
-		call, _ := ownership.ParseCall(a.info, e)
-		if mode := (env{a.Compiler}).Contract(call).Result(0).Mode; mode == ownership.Owned || mode == ownership.Pooled {
-			return false
-		}
-		return (call.Method == nil || a.outlivesCall(call.Method.X)) && !slices.ContainsFunc(e.Args, func(arg ast.Expr) bool {
-			t := a.info.TypeOf(arg)
-			return (a.types.Counted(t) || a.types.PointsToCounted(t)) && !a.outlivesCall(arg)
-		})
-	}
-	return false
-}
 
 // checkDirectives refuses //arc: comments that are wrong, or that nothing reads.
 func (s *source) checkDirectives() (problems []ownership.Problem) {

@@ -2,6 +2,7 @@ package compiler
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
 	"slices"
 	"strings"
@@ -79,16 +80,21 @@ func (b *builder) methodValue(e *ast.SelectorExpr) *value {
 // wrap replaces the function value v by a literal that begins with first, and
 // calls it.
 func (b *builder) wrap(v *value, first *code) {
+	b.wrapAs(v, ownership.Core(v.typ).(*types.Signature), v.expr.Pos(), func([]*code) *code { return first })
+}
+
+// wrapAs is wrap for a literal of type sig, whose beginning depends on the names
+// of its parameters.
+func (b *builder) wrapAs(v *value, sig *types.Signature, pos token.Pos, first func(names []*code) *code) {
 	b.hoist(v)
-	sig := ownership.Core(v.typ).(*types.Signature)
 	var names []*code
 	for range sig.Params().Len() {
 		names = append(names, lit(b.fresh("p")))
 	}
-	w := b.typeWriter(v.expr.Pos())
+	w := b.typeWriter(pos)
 	signature, template := w.signature(sig, names), "$($)"
 	if w.failed {
-		b.mustName(sig, v.expr.Pos())
+		b.mustName(sig, pos)
 	}
 	if sig.Variadic() {
 		template = "$($...)"
@@ -97,7 +103,7 @@ func (b *builder) wrap(v *value, first *code) {
 		template = "return " + template
 	}
 	v.code.rewrite(func(f *code) *code {
-		return fill("func$ {$\n$\n}", signature, first, fill(template, f, join(", ", names)))
+		return fill("func$ {$\n$\n}", signature, first(names), fill(template, f, join(", ", names)))
 	})
 }
 

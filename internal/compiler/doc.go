@@ -68,8 +68,9 @@
 //		use(a)                   use(a)
 //	}()                      }()
 //
-// The files: check.go and generic.go refuse; quiet.go is the optimiser's
-// analysis; value.go, expr.go and call.go lower expressions; assign.go, stmt.go,
-// loop.go, jump.go and closure.go lower statements; frame.go and variable.go
-// keep the slots; code.go, lock.go and render.go make the text.
+// The files: check.go, borrowed.go, hidden.go and generic.go refuse; quiet.go is
+// the optimiser's analysis; value.go, expr.go, call.go and callback.go lower
+// expressions; assign.go, stmt.go, loop.go, jump.go and closure.go lower
+// statements; frame.go and variable.go keep the slots; code.go, lock.go and
+// render.go make the text.
 package compiler

@@ -186,7 +186,7 @@ func (b *builder) isPermutation(lhs, rhs []ast.Expr) bool {
 	for i, x := range lhs {
 		j := slices.IndexFunc(rest, func(y ast.Expr) bool { return b.a.samePlace(x, y) })
 		if v := b.vars[b.a.rootOf(x)]; j < 0 || v != nil && v.storage == unowned && b.a.counted(x) ||
-			!types.Identical(b.info.TypeOf(x), b.info.TypeOf(lhs[0])) {
+			b.a.types.LendsPlace(b.info, x) || !types.Identical(b.info.TypeOf(x), b.info.TypeOf(lhs[0])) {
 			return false
 		}
 		rest = slices.Delete(rest, j, j+1)

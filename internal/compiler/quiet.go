@@ -198,7 +198,7 @@ func (a *analysis) scanCall(e *ast.CallExpr) {
 		}
 	}
 	switch callee := a.calleeOf(call); {
-	case effectOf(call.Func) == inert, a.isPure(call):
+	case effectOf(call.Func) == inert, a.isSelfContained(call, pure):
 	case callee.syntax != nil && a.unusualCall(call) == "":
 		a.quiet.events = append(a.quiet.events, event{pos: e.Pos(), callee: callee, why: name + " may release"})
 	default:
@@ -218,8 +218,10 @@ func (a *analysis) builtinReleases(call ownership.Call) bool {
 		a.types.PointsToCounted(a.info.TypeOf(call.Expr.Args[0]))
 }
 
-func (a *analysis) isPure(call ownership.Call) bool {
-	if call.Func == nil || call.Func.Pkg() == nil || !slices.Contains(pure, call.Func.Pkg().Path()) {
+// isSelfContained reports whether the callee is in one of the packages, and is
+// given no code to run.
+func (a *analysis) isSelfContained(call ownership.Call, packages []string) bool {
+	if call.Func == nil || call.Func.Pkg() == nil || !slices.Contains(packages, call.Func.Pkg().Path()) {
 		return false
 	}
 	operands := slices.Collect(call.Sig.Params().Variables())
@@ -271,6 +273,9 @@ func isParam(v *escape.Var) bool {
 	return v.Obj.Kind() == types.ParamVar || v.Obj.Kind() == types.RecvVar
 }
 
+// isBlank reports whether v is a parameter that has no name.
+func isBlank(v *escape.Var) bool { return isParam(v) && (v.Obj.Name() == "" || v.Obj.Name() == "_") }
+
 // isLate reports whether something of v's lives until after deferred calls.
 func (a *analysis) isLate(v *escape.Var, extent escape.Extent) bool {
 	return a.quiet.defers[v.Func] && (v.Outermost || extent&escape.Deferred != 0)
@@ -313,7 +318,7 @@ func (a *analysis) classify(v *escape.Var) {
 		if !isConstant(v) {
 			a.noise(start, "the result "+v.Obj.Name()+" is assigned")
 		}
-	case fixed && (isParam(v) && !a.isConsumed(v) && (moveOnly || !a.mayBeUnheld(v)) || received && !late || isAlias):
+	case isBlank(v) && !a.isConsumed(v), fixed && (isParam(v) && !a.isConsumed(v) && (moveOnly || !a.mayBeUnheld(v)) || received && !late || isAlias):
 		q.lent[v] = true
 	case a.opts.NoOptimize || moveOnly || a.isReceived(v) || v.AddressTaken || v.AssignedInClosure || v.Extent&escape.Held != 0 || late || a.isConsumed(v):
 		a.noise(start, v.Obj.Name()+" is released")

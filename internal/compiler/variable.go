@@ -87,7 +87,7 @@ func (d *decl) planVariables() {
 		v := &variable{Var: ev, name: ev.Obj.Name(), storage: d.storageOf(ev, loopDefers[ev.Func])}
 		d.vars[ev] = v
 		ambiguous := d.ambiguous[v.name]
-		if v.storage == hoisted && (ambiguous || d.isGlobal(v.name)) ||
+		if v.storage == hoisted && (ambiguous || d.isGlobal(v.name)) || isBlank(ev) && v.storage != unowned ||
 			ev.Obj.Kind() == types.ResultVar && (ambiguous || v.name == "_") && d.a.types.Counted(d.a.signatureOf(ev.Func).Results()) {
 			v.name = d.fresh(v.name + "_")
 		}

@@ -124,11 +124,11 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 	}
 
 	_, inPlace := ast.Unparen(call.Expr.Fun).(*ast.FuncLit)
-	g.each(fun, func(n *node) {
-		for i := 0; n.fn != nil && i < min(len(results), len(n.fn.results)); i++ {
-			g.flow(results[i], n.fn.results[i], anyClass)
-		}
-	})
+	scope := g.scope
+	g.each(fun, func(n *node) { g.callValue(n, call, scope, args, results) })
+	if len(results) == 1 && mayBeView(call) {
+		g.flow(results[0], g.viewResult(args[0], call.Sig.Results().At(0).Type()), anyClass)
+	}
 	for i, arg := range args {
 		switch {
 		case inPlace:

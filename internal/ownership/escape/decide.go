@@ -158,7 +158,7 @@ func (v *Var) blame(o *node) token.Pos {
 // isBorrowed reports whether the owner is a parameter that goes on holding what
 // the caller lent.
 func (n *node) isBorrowed() bool {
-	return n.lent || n.v != nil && n.v.borrowed && len(n.v.Assignments) == 0 && !n.v.AddressTaken
+	return n.lent || n.original != nil && n.original.isBorrowed() || n.v != nil && n.v.borrowed && len(n.v.Assignments) == 0 && !n.v.AddressTaken
 }
 
 // isSole reports whether the owner visibly has the only reference: it is a

@@ -91,6 +91,9 @@ func (g *graph) allocate(e ast.Expr, t types.Type, contents ...*cell) *cell {
 func (g *graph) box(e ast.Expr, val *cell) *cell {
 	n := g.newNode(site, countedClass, e)
 	n.site, n.box = new(Site), true
+	if v := g.root(e); v != nil {
+		n.original = v.node
+	}
 	g.result.Boxes[e] = n.site
 	g.sites = append(g.sites, n)
 	g.flow(n.contents, val, anyClass)
@@ -179,6 +182,9 @@ func (g *graph) eval(e ast.Expr) ref {
 		return ref{}
 	}
 	t := g.info.TypeOf(e)
+	if fn := g.namedFunc(e); fn != nil {
+		return ref{val: g.funcValue(e, fn)}
+	}
 	switch e := e.(type) {
 	case *ast.ParenExpr:
 		return g.eval(e.X)
@@ -196,8 +202,6 @@ func (g *graph) eval(e ast.Expr) ref {
 		return g.selector(e)
 	case *ast.IndexExpr:
 		return g.index(e, t)
-	case *ast.IndexListExpr:
-		return ref{val: g.outside}
 	case *ast.SliceExpr:
 		return g.slice(e)
 	case *ast.StarExpr:
@@ -353,7 +357,7 @@ func (g *graph) embedded(x ref, t types.Type, path []int) ref {
 func (g *graph) selector(e *ast.SelectorExpr) ref {
 	s := g.info.Selections[e]
 	switch {
-	case s == nil || s.Kind() == types.MethodExpr:
+	case s == nil:
 		return g.through(g.outside, g.info.TypeOf(e))
 	case s.Kind() == types.FieldVal:
 		return g.embedded(g.selected(e), s.Recv(), s.Index())
@@ -361,6 +365,8 @@ func (g *graph) selector(e *ast.SelectorExpr) ref {
 	n := g.newNode(closure, funcClass, e)
 	g.closures = append(g.closures, n)
 	recv, t := g.receiver(e)
+	n.callee, n.bound = s.Obj().(*types.Func).Origin(), []argument{{recv, t, e.X}}
+	g.lendTo(n, e)
 	if g.flow(n.contents, recv.val, anyClass); g.types.Counted(t) {
 		g.flow(n.contents, g.box(e.X, recv.val), anyClass)
 		if v := g.root(e.X); v != nil {
@@ -403,9 +409,6 @@ func (g *graph) receiver(e *ast.SelectorExpr) (ref, types.Type) {
 }
 
 func (g *graph) index(e *ast.IndexExpr, t types.Type) ref {
-	if _, generic := ownership.Core(g.info.TypeOf(e.X)).(*types.Signature); generic {
-		return ref{val: g.outside}
-	}
 	x, key := g.eval(e.X), g.eval(e.Index).val
 	switch u := ownership.Core(g.info.TypeOf(e.X)).(type) {
 	case *types.Array:

@@ -81,6 +81,15 @@ type node struct {
 	lent   bool // the temp is memory that a caller has lent; see loan
 	source int
 
+	// callee is the function that a function value calls, if known, and bound has
+	// the receiver of a method value.
+	callee *types.Func
+	bound  []argument
+	// original is the variable that a box is a copy of, if any.
+	original *node
+	// param is the parameter of a literal whose argument this outside node stands for.
+	param *Var
+
 	mark int // of the last traversal to visit it
 }
 

@@ -57,6 +57,7 @@ func (g *graph) function(fn *function, body *ast.BlockStmt, contract ownership.C
 		}
 		if fn.node != nil && !fn.inPlace {
 			g.flow(v.node.contents, g.loan(param), anyClass)
+			g.flow(v.node.contents, g.cellOf(&node{kind: outside, class: anyClass, param: v}), g.classOf(param.Type()))
 		}
 	}
 	for i, result := range slices.Collect(fn.sig.Results().Variables()) {

@@ -1,6 +1,7 @@
 package escape
 
 import (
+	"cmp"
 	"go/ast"
 	"go/types"
 	"slices"
@@ -122,7 +123,7 @@ func (a *Analyzer) summarise(s *summary) bool {
 			return n.kind != source
 		})
 		g.visit(sink.value, func(n *node) bool {
-			if n.kind == view && n.owner.source == selfView {
+			if n.kind == view && cmp.Or(n.owner.original, n.owner).source == selfView {
 				record(n, selfView)
 			}
 			return n.kind != source && n.kind != closure
@@ -134,12 +135,12 @@ func (a *Analyzer) summarise(s *summary) bool {
 // resolveCalls applies the summaries of the callees that turn out to matter.
 func (g *graph) resolveCalls() {
 	for progress := true; progress; {
-		progress = false
-		g.calls = slices.DeleteFunc(g.calls, func(p *pendingCall) bool {
-			resolved := g.resolve(p)
-			progress = progress || resolved
-			return resolved
-		})
+		// To resolve one call can show what a function value is, and so add others.
+		calls := g.calls
+		g.calls = nil
+		left := slices.DeleteFunc(calls, g.resolve)
+		progress = len(left) < len(calls)
+		g.calls = append(left, g.calls...)
 	}
 }
 

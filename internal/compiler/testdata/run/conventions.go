@@ -3,6 +3,9 @@
 package main
 
 import (
+	"slices"
+	"sync"
+
 	"example.com/m/lib"
 	"github.com/arc-for-go/arc"
 )
@@ -65,3 +68,32 @@ func handshake() {
 
 // Prints: a draining ~a
 func unclaimedByHand() { arc.WithPool(leaveInPool) }
+
+func (pair) unnamed() { say("unnamed") }
+
+func (_ pair) blank() { say("blank") }
+
+//arc:consumes _
+func consumeBlank(_ ref) { say("consumed") }
+
+// Prints: unnamed ~a blank ~b consumed ~c called ~d
+func parametersWithNoName() {
+	pair{a: mk("a")}.unnamed()
+	pair{a: mk("b")}.blank()
+	consumeBlank(mk("c"))
+	_ = slices.ContainsFunc([]ref{mk("d")}, func(ref) bool { say("called"); return true })
+}
+
+//arc:borrowed
+func lockedNext(mu *sync.Mutex, r ref) ref {
+	mu.Lock()
+	defer mu.Unlock()
+	return r.Get().next
+}
+
+// Prints: b ~a ~b
+func lendsUnderLock() {
+	var mu sync.Mutex
+	a := link("a", mk("b"))
+	show(lockedNext(&mu, a))
+}

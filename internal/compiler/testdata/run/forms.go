@@ -96,3 +96,15 @@ func calleeWaitsForItsGoroutine() {
 	p := pair{a: mk("a")}
 	p.showElsewhere()
 }
+
+// Prints: a ~a b b ~b
+func boxByEveryRoute() {
+	var value arc.Box[ref]
+	*value.Get() = mk("a")
+	show(*value.Get())
+	value.Close()
+	embeds := struct{ *arc.Box[ref] }{arc.NewBox(mk("b"))}
+	show(*embeds.Get())
+	show(*(*arc.Box[ref]).Get(embeds.Box))
+	embeds.Close()
+}

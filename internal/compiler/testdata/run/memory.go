@@ -141,3 +141,12 @@ func mapLiteralEntrySurvivesLaterCall() {
 	m := map[string]ref{"first": global, forget(): {}}
 	show(m["first"])
 }
+
+// Prints: a ~b ~a
+func deferredCopyOfGrownSlice() {
+	dst := make([]ref, 1)
+	defer func() { show(dst[0]) }()
+	s := []ref{mk("a")}
+	defer copy(dst, s)
+	s = append(s, mk("b"))
+}

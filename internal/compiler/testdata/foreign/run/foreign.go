@@ -244,3 +244,12 @@ func packageLevelContainer() {
 	say("kept")
 	packageLevel.Clear()
 }
+
+// Prints: options of b a ~b ~a
+func swapWithFieldThatLends() {
+	b := lib.NewArray("b")
+	o := lib.Options{Values: lib.NewArray("a")}
+	o.Values, b = b, o.Values
+	say(o.Describe())
+	print(b)
+}

@@ -72,3 +72,30 @@ func misspelt(r ref) {
 func deferredResult(f func() ref) {
 	defer f() // ERROR `deferred function has a counted result, and may call recover`
 }
+
+//arc:borrowed
+func lendsFromLocalMap() ref {
+	m := map[int]ref{}
+	m[0] = mk()
+	return m[0] // ERROR `borrowed result may have no owner`
+}
+
+//arc:borrowed
+func lendsFromReplacedSlice(p parser) ref {
+	p.stack = []ref{mk()}
+	return p.stack[0] // ERROR `borrowed result may have no owner`
+}
+
+func (h *holder) reset() { h.r = ref{} }
+
+//arc:borrowed
+func (h *holder) lendsThenClears(steps func(func() bool)) ref {
+	defer func() { h.n++ }()
+	defer func() { h.r = ref{} }() // ERROR `deferred call may release the borrowed result`
+	defer h.reset()                // ERROR `deferred call may release the borrowed result`
+
+	for range steps { // ERROR `iterator may release the borrowed result`
+		return h.r
+	}
+	return h.r
+}

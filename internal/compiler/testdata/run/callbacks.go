@@ -1,0 +1,57 @@
+//go:build arc
+
+package main
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/arc-for-go/arc"
+)
+
+var shelf [1]ref
+
+func unshelve(r ref) bool {
+	shelf[0] = ref{}
+	show(r)
+	return true
+}
+
+// Prints: a ~a b ~b
+func standardLibraryCallsBack() {
+	shelf[0] = mk("a")
+	_ = slices.ContainsFunc(shelf[:], unshelve)
+	shelf[0] = mk("b")
+	f := func(r ref) bool { return unshelve(r) }
+	_ = slices.IndexFunc(shelf[:], f)
+}
+
+// Prints: a ~a b ~b
+func standardIteratorsCalled() {
+	shelf[0] = mk("a")
+	slices.Values(shelf[:])(unshelve)
+	shelf[0] = mk("b")
+	slices.All(shelf[:])(func(_ int, r ref) bool { return unshelve(r) })
+}
+
+var stack arc.Array[ref]
+
+func unstack(_ int, r ref) bool {
+	stack.Clear()
+	show(r)
+	return true
+}
+
+// Prints: a ~a b ~b true
+func containerIteratorsByOtherRoutes() {
+	stack = arc.NewArray[ref]()
+	defer func() { stack = arc.Array[ref]{} }()
+	stack.Append(mk("a"))
+	all := stack.All
+	all()(unstack)
+	stack.Append(mk("b"))
+	var source interface{ All() iter.Seq2[int, ref] } = stack
+	source.All()(unstack)
+	none := func() iter.Seq[ref] { return nil }
+	say(none() == nil)
+}
