@@ -53,8 +53,7 @@ type Class struct {
 	large   bool // the slot's third word holds a block, of the payload's size
 	tracked bool // its objects have histories
 	quick   bool // it is inline and not tracked
-	inert   bool // no user code runs for its own sake when one dies: see inert.go
-	bare    bool // freeing one frees only its slot
+	inert   bool // see inert.go
 	flags   Handle
 	header  header.Word
 
@@ -90,8 +89,7 @@ func define(k typeKey, l *Layout, spec Spec) *Class {
 		c.place()
 		c.tracked = settings.Current.Tracked()
 		c.quick = c.inline && !c.tracked
-		c.inert = c.Dealloc == nil && c.Elements == nil && l.Foreign == nil
-		c.bare = c.inline && c.Dispose == nil
+		c.inert = c.quick && !settings.Current.RawISA && c.Dealloc == nil && c.Elements == nil && l.Foreign == nil
 		slotClasses[len(table)] = c.slot
 		c.header = header.New(uint32(len(table)), settings.Current.RawISA || c.tracked, c.hasDtor())
 		table = append(table, c)

@@ -147,7 +147,7 @@ func release(h Handle, d *destroyer) {
 			if w&needsCare == 0 {
 				if cell.CompareAndSwap(w, w.Freed()) {
 					if h&header.Indirect != 0 {
-						d.destroyInert(h, classAt(w))
+						classAt(w).freeQuietly(h)
 						return
 					}
 					c, addr := slotClasses[w.Class()], h.Addr()
@@ -165,7 +165,7 @@ func release(h Handle, d *destroyer) {
 					releasedPastZero(h, w, d)
 				}
 				return
-			} else if releaseLast(h, w, d) {
+			} else if releaseLast(h, w) {
 				return
 			}
 		}
@@ -177,11 +177,11 @@ func release(h Handle, d *destroyer) {
 
 // releaseLast frees h with one atomic operation on its header w, if that has one
 // reference and only a single, simple thing to clean up.
-func releaseLast(h Handle, w header.Word, d *destroyer) bool {
+func releaseLast(h Handle, w header.Word) bool {
 	switch c := classAt(w); w & needsCare {
 	case header.HasDtor:
-		if c.inert && h.Cell().CompareAndSwap(w, w.Freed()) {
-			d.destroyInert(h, c)
+		if c.inert && c.fieldsInUse(h) == 0 && h.Cell().CompareAndSwap(w, w.Freed()) {
+			c.recycle(h, payloadOf(h))
 			return true
 		}
 	case header.WeaklyReferenced:
@@ -190,11 +190,19 @@ func releaseLast(h Handle, w header.Word, d *destroyer) bool {
 			t.ClearWeak(h)
 			t.Unlock()
 			profile.Remove(h.Addr())
-			d.destroyInert(h, c)
+			c.freeQuietly(h)
 			return true
 		}
 	}
 	return false
+}
+
+// freeQuietly frees an object with nothing to clean up, whose header already says so.
+func (c *Class) freeQuietly(h Handle) {
+	if race.Enabled {
+		c.raceDie(h)
+	}
+	c.free(h.Addr())
 }
 
 // releaseSlow releases without fetch-and-add, so that a count that is partly in

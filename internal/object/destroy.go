@@ -10,10 +10,7 @@ import (
 // A destroyer deallocates an object and all that dies with it. It takes the
 // order that recursion would take, with an explicit stack, so that a long chain
 // needs no deep call stack and the work can go on after a Dealloc panics.
-type destroyer struct {
-	frameStack
-	inert int // how many frames at the top are of inert objects: see inert.go
-}
+type destroyer struct{ frameStack }
 
 // destroy deallocates h, whose last release found the header w. If d is not
 // nil, the work is left for it.
@@ -23,7 +20,6 @@ func (d *destroyer) destroy(h Handle, w header.Word) {
 		c.raceDie(h)
 	}
 	if d != nil {
-		d.revive()
 		d.push(frame{h, beforeDealloc})
 		return
 	}
@@ -31,14 +27,9 @@ func (d *destroyer) destroy(h Handle, w header.Word) {
 		c.dispose(h, payloadOf(h))
 		return
 	}
-	destroyAll(frame{h, beforeDealloc}, 0)
-}
-
-// destroyAll runs a new destroyer, whose first frame is inert if inert is 1.
-func destroyAll(first frame, inert int) {
-	var d destroyer
-	d.near[0], d.depth, d.inert = first, 1, inert
-	Finish(d.run)
+	var root destroyer
+	root.push(frame{h, beforeDealloc})
+	Finish(root.run)
 }
 
 // run empties the stack. Each step is recorded as done before it can panic.

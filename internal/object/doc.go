@@ -18,8 +18,8 @@
 //
 // The last release sets the deallocating bit and leaves extra_rc at zero. That
 // one reference belongs to the destroyer, so balanced retains and releases
-// inside Dealloc take the ordinary path. Where no one could tell, it marks the
-// header as freed at once instead: see inert.go.
+// inside Dealloc take the ordinary path. If there is no Dealloc to run and no
+// reference to release, it marks the header as freed at once instead.
 //
 // # Locks
 //

@@ -5,40 +5,26 @@ import (
 
 	"github.com/arc-for-go/arc/internal/alloc"
 	"github.com/arc-for-go/arc/internal/header"
-	"github.com/arc-for-go/arc/internal/race"
 )
 
-// An object is inert if it has no Dealloc, no table entry, and nothing but handles
-// in its fields. Most nodes of most structures are.
+// A class is inert if its objects are packed and inline, and have no Dealloc and no
+// references but handles in fields. Most nodes of most structures are. This file has
+// two short cuts for their deaths, which no one can tell from the long way.
 //
-// Other objects take two atomic operations to die: one says that they are dying
-// and one, after their fields are released, that they are freed. The last release
-// of an inert object says at once that it is freed, though its slot goes back to
-// the allocator no sooner than any other's. Only user code could tell, such as the
-// Dealloc of a descendant with an unowned handle to it. So before a destroyer
-// starts on an object that is not inert, it makes those under way dying after all,
-// and they end as the others do.
+// An object whose fields are all nil has nothing to do while it is dying, so its last
+// release marks it as freed at once. The fields can be read first, since one who holds
+// the only reference is the only one who may write them.
+//
+// And a child of its parent's class, with no other holder and no flags, has a header
+// that is known in every bit, so a tree or a list is freed with few calls.
 
-// destroyInert deallocates h, whose header already says that it is freed. If d is
-// not nil, any work on its fields is left for it.
-func (d *destroyer) destroyInert(h Handle, c *Class) {
-	if race.Enabled {
-		c.raceDie(h)
-	}
-	switch left := c.refsInUse(h); {
-	case left == 0:
-		c.recycle(h, payloadOf(h))
-	case d == nil:
-		destroyAll(frame{h, left}, 1)
-	default:
-		d.push(frame{h, left})
-		d.inert++
-	}
+func (c *Class) field(h Handle, i int) *Handle {
+	return (*Handle)(unsafe.Add(nil, h.Addr()+wordSize+c.Layout.Refs[i]))
 }
 
-// refsInUse returns the number of an inert object's fields, up to the last that is
-// not nil.
-func (c *Class) refsInUse(h Handle) int {
+// fieldsInUse returns the number of an inert object's references, up to the last
+// that is not nil.
+func (c *Class) fieldsInUse(h Handle) int {
 	n := len(c.Layout.Refs)
 	for n > 0 && *c.field(h, n-1) == 0 {
 		n--
@@ -46,17 +32,20 @@ func (c *Class) refsInUse(h Handle) int {
 	return n
 }
 
-func (c *Class) field(h Handle, i int) *Handle {
-	return (*Handle)(unsafe.Add(payloadOf(h), c.Layout.Refs[i]))
-}
-
-// runInert is run for as long as the top frame is inert.
+// runInert does the work of run for as long as the top frame is of an inert class
+// with no buffers, and has no flags or counts to deal with.
 func (d *destroyer) runInert() {
 next:
-	for d.inert > 0 {
+	for d.depth > 0 {
 		f := d.top()
 		h := f.h
 		c := classAt(h.Cell().Load())
+		if !c.inert || c.Dispose != nil {
+			return
+		}
+		if f.left < 0 {
+			f.left = len(c.Layout.Refs)
+		}
 		for f.left > 0 {
 			f.left--
 			p := c.field(h, f.left)
@@ -65,37 +54,27 @@ next:
 				continue
 			}
 			*p = 0
-			// In a tree or a list, the child is of the same class and has no other
-			// holder. Its header is then known in every bit.
-			w := child.Header(c.header)
-			if !c.bare || !child.IsPacked() || child.Cell().Load() != w || !child.Cell().CompareAndSwap(w, w.Freed()) {
-				depth := d.depth
-				if release(child, d); d.depth > depth {
-					continue next
+			if w := child.Header(c.header); child.IsPacked() && child.Cell().Load() == w {
+				left := c.fieldsInUse(child)
+				if left == 0 && child.Cell().CompareAndSwap(w, w.Freed()) {
+					alloc.Free(c.slot, child.Addr())
+					continue
 				}
-			} else if left := c.refsInUse(child); left == 0 {
-				alloc.Free(c.slot, child.Addr())
-			} else {
-				d.push(frame{child, left})
-				d.inert++
-				f, h = d.top(), child
+				if left > 0 && child.Cell().CompareAndSwap(w, w|header.Deallocating) {
+					d.push(frame{child, left})
+					f, h = d.top(), child
+					continue
+				}
+			}
+			depth := d.depth
+			if release(child, d); d.depth > depth {
+				continue next
 			}
 		}
-		d.depth--
-		d.inert--
-		if c.bare {
-			alloc.Free(c.slot, h.Addr())
-		} else {
-			c.recycle(h, payloadOf(h))
+		if w := h.Header(c.header) | header.Deallocating; !h.Cell().CompareAndSwap(w, w.Freed()) {
+			return
 		}
-	}
-}
-
-// revive makes the inert objects under way dying. A store will do, since no one
-// has the right to change the header of a freed object.
-func (d *destroyer) revive() {
-	for ; d.inert > 0; d.inert-- {
-		h := d.at(d.depth - d.inert).h
-		h.Cell().Set(h.Header(classAt(h.Cell().Load()).header) | header.Deallocating)
+		d.depth--
+		alloc.Free(c.slot, h.Addr())
 	}
 }

@@ -60,7 +60,7 @@ func TestInterleavedReleases(t *testing.T) {
 			child := w.add(func() Handle { return w.holder(0) }, 2)
 			parent := func() Handle { return w.add(func() Handle { return w.holder(0) }, 1) }
 			a, b := parent(), parent()
-			*classAt(a.Cell().Load()).field(a, 0), *classAt(b.Cell().Load()).field(b, 0) = child, child
+			*(*Handle)(Payload(a)), *(*Handle)(Payload(b)) = child, child
 			w.run(releaser(a), releaser(b))
 		}},
 		{name: "three_of_two_references", build: surplus(2, (*world).counted)},
@@ -270,7 +270,7 @@ func TestInterleavedAtomics(t *testing.T) {
 			slot, _ := newSlot(w, func() Handle { return w.holder(0) })
 			parent := w.add(func() Handle { return w.holder(0) }, 1)
 			w.run(func() {
-				*classAt(parent.Cell().Load()).field(parent, 0) = AtomicSwap(slot, 0)
+				*(*Handle)(Payload(parent)) = AtomicSwap(slot, 0)
 				Release(parent)
 			}, func() {
 				w.outcome = "nil"
@@ -322,8 +322,16 @@ func TestInterleavedAssociations(t *testing.T) {
 	exploreAll(t, []exploration{
 		{name: "set_against_dealloc", outcomes: either, build: lateSet((*world).counted)},
 		{name: "set_against_release_of_fields", outcomes: either, build: lateSet(func(w *world) Handle { return w.holder(0) })},
-		{name: "set_against_revival", packedOnly: true, outcomes: either, build: lateSet((*world).parent)},
+		{name: "set_against_death_of_a_child", packedOnly: true, outcomes: either, build: lateSet((*world).parent)},
 		{name: "set_against_direct_free", outcomes: either, build: lateSet(func(w *world) Handle { return w.plain() })},
+		// The owner must be there for as long as its child's Dealloc has not begun.
+		{name: "unowned_use_against_death_of_a_child", packedOnly: true, build: func(w *world) {
+			owner := w.add(w.parent, 1)
+			child := *(*Handle)(Payload(owner))
+			w.run(releaser(owner), func() {
+				explore.Step(func() { require(w.deallocs[child] > 0 || Lookup(owner) != nil, "the owner was freed before its child") })
+			})
+		}},
 		{name: "set_and_release_against_release", build: func(w *world) {
 			owner, value := w.add(w.plain, 2), w.add(w.counted, 1)
 			w.run(releaser(owner), func() { Associate(owner, key, value); Release(owner) })

@@ -56,7 +56,7 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 		},
 		{
 			"child is freed without CAS",
-			"inert.go", " || !child.Cell().CompareAndSwap(w, w.Freed()) {", " || func() bool { child.Cell().Set(w.Freed()); return false }() {",
+			"inert.go", "if left == 0 && child.Cell().CompareAndSwap(w, w.Freed()) {", "if left == 0 {\nchild.Cell().Set(w.Freed())",
 			"Atomics/load_against_death_of_a_parent", "over-release",
 		},
 		{
