@@ -248,7 +248,7 @@ func packageLevelContainer() {
 // Prints: options of b a ~b ~a
 func swapWithFieldThatLends() {
 	b := lib.NewArray("b")
-	o := lib.Options{Values: lib.NewArray("a")}
+	o := &lib.Options{Values: lib.NewArray("a")}
 	o.Values, b = b, o.Values
 	say(o.Describe())
 	print(b)
