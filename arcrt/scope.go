@@ -7,6 +7,7 @@ import (
 	"unsafe"
 
 	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/pace"
 )
 
 // A Scope owns what no variable of a Frame can: memory that the collector
@@ -133,6 +134,7 @@ type Keeper struct {
 // Keep returns a keeper of the children, for a closure to capture. It lets go of
 // them some time after it becomes unreachable.
 func Keep(children ...*Scope) *Keeper {
+	pace.Check()
 	k := new(Keeper)
 	runtime.AddCleanup(k, (*Scope).Drop, Hold(children...))
 	return k

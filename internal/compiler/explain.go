@@ -2,8 +2,12 @@ package compiler
 
 import (
 	"fmt"
+	"go/ast"
 	"go/token"
 	"go/types"
+
+	"github.com/arc-for-go/arc/internal/ownership"
+	"github.com/arc-for-go/arc/internal/ownership/escape"
 )
 
 // noise returns the events that keep the statement from being quiet.
@@ -39,4 +43,41 @@ func (b *builder) noteValue(v *value, why string) {
 	}
 	b.mayShare(pos, v.typ)
 	b.noteRetain(pos, what, why)
+}
+
+// notePiles explains where a loop gives new Go memory to a variable that is declared
+// outside it. What the old memory holds lives on until the variable's block ends.
+func (d *decl) notePiles() {
+	for n := range ast.Preorder(d.a.Decl) {
+		s, ok := n.(*ast.AssignStmt)
+		for i := 0; ok && i < len(s.Lhs) && len(s.Lhs) == len(s.Rhs); i++ {
+			if v := d.a.varOf(s.Lhs[i]); v != nil && v.Home && d.repeats(s, v) && !d.keepsMemory(s.Rhs[i], v) {
+				d.note(s.Lhs[i].Pos(), "late release: what %s refers to lives until its block ends, however often it is assigned: "+
+					"clear and reuse it, or declare it in the loop", v.Obj.Name())
+			}
+		}
+	}
+}
+
+// repeats reports whether n is in a loop that v is declared outside.
+func (d *decl) repeats(n ast.Node, v *escape.Var) bool {
+	for ; n != nil && n.Pos() > v.Obj.Pos(); n = d.a.parents[n] {
+		switch n.(type) {
+		case *ast.ForStmt, *ast.RangeStmt:
+			return true
+		}
+	}
+	return false
+}
+
+// keepsMemory reports whether e is v, grown or cut at its end.
+func (d *decl) keepsMemory(e ast.Expr, v *escape.Var) bool {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.SliceExpr:
+		return e.Low == nil && d.keepsMemory(e.X, v)
+	case *ast.CallExpr:
+		call, _ := ownership.ParseCall(d.info, e)
+		return call.Builtin == "append" && d.keepsMemory(e.Args[0], v)
+	}
+	return d.a.varOf(e) == v
 }

@@ -50,6 +50,7 @@ func (f *file) lowerDecl(a *analysis) *code {
 		ambiguous: map[string]bool{},
 	}
 	d.planVariables()
+	d.notePiles()
 	defer func() {
 		for name := range d.generated {
 			f.allGenerated[name] = true

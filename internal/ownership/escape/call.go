@@ -28,16 +28,18 @@ type pendingCall struct {
 	results []*cell
 }
 
-// keepers are the functions outside ARC source that are known to keep an
-// argument of type any, which is otherwise taken to be lent.
+// keepers are the functions outside ARC source that are known to keep their
+// operands after the first. A pointer or view is otherwise taken to be lent.
 var keepers = []string{
 	"container/heap.Push",
 	"container/list.List.InsertAfter", "container/list.List.InsertBefore",
 	"container/list.List.PushBack", "container/list.List.PushFront",
-	"context.WithValue",
+	"context.AfterFunc", "context.WithValue",
+	"net/http.Handle", "net/http.HandleFunc", "net/http.ServeMux.Handle", "net/http.ServeMux.HandleFunc",
 	"sync.Map.CompareAndSwap", "sync.Map.LoadOrStore", "sync.Map.Store", "sync.Map.Swap", "sync.Pool.Put",
 	"sync/atomic.Pointer.CompareAndSwap", "sync/atomic.Pointer.Store", "sync/atomic.Pointer.Swap",
 	"sync/atomic.Value.CompareAndSwap", "sync/atomic.Value.Store", "sync/atomic.Value.Swap",
+	"time.AfterFunc",
 }
 
 // storing are the functions of package arc that put their arguments in an object.

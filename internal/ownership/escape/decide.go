@@ -204,7 +204,7 @@ func (g *graph) checkSink(s sink) {
 // refuse reports that a pointer to n outlives its owner, at pos, in the way
 // that how describes.
 func (g *graph) refuse(n *node, pos token.Pos, how string) {
-	const cure = "use arc.New, arc.Array, arc.Map or arc.Box for what must outlive its block"
+	const interfaceCure = "use arc.Any in place of the interface, or let the value reach its handles through an *arc.Box or arc.Weak"
 	switch {
 	case n.kind == view:
 		owner := "a temporary"
@@ -218,31 +218,34 @@ func (g *graph) refuse(n *node, pos token.Pos, how string) {
 	case n.lent:
 		g.problem(pos, "%s is only lent for this call, and %s: copy the values out of it", n.syntax, how)
 	case n.kind == temp && n.elem != nil:
-		g.problem(pos, "interface holding a counted result %s, where nothing would release it: use arc.Any, arc.Weak, arc.NewBox or a bridge", how)
+		g.problem(pos, "interface holding a counted result %s, where nothing would release it: %s", how, interfaceCure)
 	case n.kind == variable:
-		g.problem(pos, "pointer to %s %s, but its counted values are released when its block ends: %s", n.v.Obj.Name(), how, cure)
+		g.problem(pos, "pointer to %s %s, but its counted values are released when its block ends: "+
+			"use arc.New or arc.Box for what must outlive its block", n.v.Obj.Name(), how)
 	case n.box && g.types.IsForeign(g.info.TypeOf(n.syntax.(ast.Expr))):
 		g.problem(pos, "interface or hand-counted struct holding %s %s, where nothing would release it: "+
 			"declare the struct in ARC source and use arc.New, or use arc.NewBox", types.ExprString(n.syntax.(ast.Expr)), how)
 	case n.box:
-		g.problem(pos, "interface holding the counted value %s %s, where nothing would release it: "+
-			"use arc.Any, arc.Weak, arc.NewBox or a bridge", types.ExprString(n.syntax.(ast.Expr)), how)
+		g.problem(pos, "interface holding the counted value %s %s, where nothing would release it: %s",
+			types.ExprString(n.syntax.(ast.Expr)), how, interfaceCure)
 	default:
-		g.problem(pos, "%s of counted values %s, where nothing would release them: %s", g.describe(n), how, cure)
+		what, use := g.describe(n)
+		g.problem(pos, "%s of counted values %s, where nothing would release them: use %s for what must outlive its block", what, how, use)
 	}
 }
 
-func (g *graph) describe(n *node) string {
+// describe names a piece of Go memory, and what would do in its place.
+func (g *graph) describe(n *node) (what, use string) {
 	if n.kind == temp {
-		return "variadic slice"
+		return "variadic slice", "arc.Array"
 	}
 	switch t := g.info.TypeOf(n.syntax.(ast.Expr)); ownership.Core(t).(type) {
 	case *types.Slice:
-		return "Go slice"
+		return "Go slice", "arc.Array"
 	case *types.Map:
-		return "Go map"
+		return "Go map", "arc.Map"
 	default:
-		return fmt.Sprintf("pointer to a new %s", types.TypeString(elemOf(t), func(*types.Package) string { return "" }))
+		return fmt.Sprintf("pointer to a new %s", types.TypeString(elemOf(t), func(*types.Package) string { return "" })), "arc.New or arc.Box"
 	}
 }
 

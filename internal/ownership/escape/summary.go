@@ -148,10 +148,13 @@ func (g *graph) resolveCalls() {
 // reports whether it did.
 func (g *graph) resolve(p *pendingCall) bool {
 	// Whoever is given a view only borrows it, so for views it matters only what
-	// ARC source does with them, and what comes back.
-	memory, views := false, g.types.Counted(p.arg.typ)
+	// ARC source does with them, and what comes back. But a closure keeps the owners
+	// of its views, so it matters where that goes.
+	memory, closures, views := false, false, g.types.Counted(p.arg.typ)
 	g.visit(p.arg.val, func(n *node) bool {
 		switch {
+		case n.kind == closure:
+			closures = closures || g.mayLeadTo(p.arg.typ, n)
 		case n.kind == view:
 			views = views || g.mayLeadTo(p.arg.typ, n)
 		case n.kind == source, n.class == countedClass, n.owner != nil && n.owner.scope.inLoop:
@@ -168,7 +171,7 @@ func (g *graph) resolve(p *pendingCall) bool {
 	fn := p.call.Func
 	isARC := g.env.IsARC(fn)
 	comesBack := g.classOf(p.call.Sig.Results())&(viewClass|stringClass) != 0
-	if !memory && !isARC && !comesBack {
+	if !memory && !closures && !isARC && !comesBack {
 		return false
 	}
 	var src *Source
@@ -229,7 +232,7 @@ func (g *graph) applySummary(p *pendingCall, fates [numSources]fate, isARC bool)
 			if f.is&resultBit(i) != 0 {
 				g.flow(result, g.retyped(nodes, source, p.arg.typ, p.call.Sig.Results().At(i).Type()), mask)
 			}
-			if f.leadsTo&resultBit(i) != 0 {
+			if f.leadsTo&resultBit(i) != 0 && !g.isFlat(p.call.Sig.Results().At(i).Type()) {
 				w := g.newNode(wrapper, plainClass|funcClass, p.call.Expr)
 				g.add(w.contents, w)
 				g.flow(w.contents, nodes, anyClass)
@@ -237,6 +240,12 @@ func (g *graph) applySummary(p *pendingCall, fates [numSources]fate, isARC bool)
 			}
 		}
 	}
+}
+
+// isFlat reports whether t is a slice that can lead no further than to its elements.
+func (g *graph) isFlat(t types.Type) bool {
+	s, ok := t.Underlying().(*types.Slice)
+	return ok && g.classOf(s.Elem()) == 0 && !g.generous.Counted(s.Elem())
 }
 
 // retyped returns nodes as they are seen through a result of type to. A callee

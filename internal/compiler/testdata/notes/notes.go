@@ -155,3 +155,16 @@ func late() {
 	saved = func() { size(n) } // NOTE `late release: closure keeps n until the collector frees it, because it is stored in a package variable`
 	go func() { size(n) }()    // NOTE `goroutine keeps n until it returns`
 }
+
+func piles() {
+	var batch, queue, reused []ref
+	for range 10 {
+		batch = append(batch, ref{})   // NOTE `retain the appended values`
+		queue = append(queue, ref{})   // NOTE `retain the appended values`
+		reused = append(reused, ref{}) // NOTE `retain the appended values`
+		batch = nil                    // NOTE `late release: what batch refers to lives until its block ends`
+		queue = queue[1:]              // NOTE `late release: what queue refers to`
+		clear(reused)
+		reused = reused[:0]
+	}
+}

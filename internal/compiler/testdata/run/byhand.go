@@ -24,3 +24,8 @@ func leaveInPool(p *arc.Pool) {
 	show(pooled(p, "a"))
 	say("draining")
 }
+
+var later []func()
+
+// postpone returns nothing that could lead to f.
+func postpone(f func()) { later = append(later, f) }

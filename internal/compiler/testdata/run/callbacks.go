@@ -4,6 +4,7 @@ package main
 
 import (
 	"iter"
+	"runtime"
 	"slices"
 
 	"github.com/arc-for-go/arc"
@@ -55,3 +56,36 @@ func containerIteratorsByOtherRoutes() {
 	none := func() iter.Seq[ref] { return nil }
 	say(none() == nil)
 }
+
+func postponeViews() {
+	a, b := arc.CopyBytes([]byte("a")), arc.New(speaker{"b"})
+	data := a.Data()
+	postpone(func() { say(string(data)) })
+	postpone(b.Get().speak)
+}
+
+type speaker struct{ name string }
+
+func (s *speaker) speak() { say(s.name) }
+
+// Prints: 2 a b
+func closuresOverViewsKeptByOtherCode() {
+	before := arc.ReadStats().LiveObjects
+	postponeViews()
+	say(arc.ReadStats().LiveObjects - before)
+	for _, f := range later {
+		f()
+	}
+	clear(later)
+	for arc.ReadStats().LiveObjects > before {
+		runtime.GC()
+	}
+}
+
+func twice() []byte {
+	b := arc.CopyBytes([]byte("ab"))
+	return slices.Concat(b.Data(), b.Data())
+}
+
+// Prints: abab
+func concatCopies() { say(string(twice())) }
