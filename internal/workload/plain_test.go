@@ -23,23 +23,25 @@ func sizePlain(t *plainTree) int {
 }
 
 // beside runs a step for each implementation, with trees of the given depths alive.
-func beside(b *testing.B, depths []int, counted, plain func()) {
+func beside(b *testing.B, procs int, depths []int, counted, plain func()) {
 	b.Run("impl=arc", func(b *testing.B) {
 		for _, depth := range depths {
 			defer build(depth).Release()
 		}
-		repeatWarm(b, counted)
+		repeatWarm(b, procs, counted)
 	})
 	b.Run("impl=go", func(b *testing.B) {
 		for _, depth := range depths {
 			defer runtime.KeepAlive(buildPlain(depth))
 		}
-		repeatWarm(b, plain)
+		repeatWarm(b, procs, plain)
 	})
 }
 
-// repeatWarm times a step once the heap has grown to the size that it needs.
-func repeatWarm(b *testing.B, step func()) {
+// repeatWarm times a step once the heap has grown to the size that it needs. If
+// procs is not zero, it is GOMAXPROCS.
+func repeatWarm(b *testing.B, procs int, step func()) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(procs))
 	for range 4 {
 		step()
 	}
@@ -50,24 +52,22 @@ func repeatWarm(b *testing.B, step func()) {
 
 // BenchmarkTrees builds, walks and drops trees beside 2^21 live nodes. One step
 // makes as many again, so that it takes in a whole cycle of the collector.
-func BenchmarkTrees(b *testing.B) { benchmarkTrees(b, runtime.GOMAXPROCS(0)) }
+func BenchmarkTrees(b *testing.B) { benchmarkTrees(b, 0) }
 
 func benchmarkTrees(b *testing.B, procs int) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	const depth, trees = 14, 64
 	repeat := func(f func()) func() {
 		return func() {
-			runtime.GOMAXPROCS(procs) // package testing sets it for each sub-benchmark
 			for range trees {
 				f()
 			}
 		}
 	}
-	beside(b, []int{20}, repeat(func() { Tree(depth) }), repeat(func() { sizePlain(buildPlain(depth)) }))
+	beside(b, procs, []int{20}, repeat(func() { Tree(depth) }), repeat(func() { sizePlain(buildPlain(depth)) }))
 }
 
 // BenchmarkTreesOnOneCore gives the collector no idle core to work on.
 func BenchmarkTreesOnOneCore(b *testing.B) { benchmarkTrees(b, 1) }
 
 // BenchmarkCollection runs the collector with 2^25 + 2^24 live nodes.
-func BenchmarkCollection(b *testing.B) { beside(b, []int{24, 23}, runtime.GC, runtime.GC) }
+func BenchmarkCollection(b *testing.B) { beside(b, 0, []int{24, 23}, runtime.GC, runtime.GC) }
