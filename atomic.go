@@ -13,13 +13,13 @@ type Atomic[H Handle] struct {
 }
 
 // Load returns an owned reference to the value.
-func (a *Atomic[H]) Load() H { return typed[H](object.AtomicLoad(&a.h)) }
+func (a *Atomic[H]) Load() H { return loaded[H](object.AtomicLoad(&a.h)) }
 
 // Store retains v, stores it, and releases the old value.
 func (a *Atomic[H]) Store(v H) { object.Release(object.AtomicSwap(&a.h, word(v))) }
 
 // Swap retains v, stores it, and returns the old value, which the caller owns.
-func (a *Atomic[H]) Swap(v H) H { return typed[H](object.AtomicSwap(&a.h, word(v))) }
+func (a *Atomic[H]) Swap(v H) H { return loaded[H](object.AtomicSwap(&a.h, word(v))) }
 
 // CompareAndSwap is like Store if the value is the very handle old, and
 // reports whether it was. Both arguments are borrowed.

@@ -48,6 +48,15 @@ func typed[H Handle](w object.Handle) (h H) {
 	return h
 }
 
+// loaded is typed for a word that came out of a Weak[H] or an Atomic[H]. H was
+// checked when the word went in.
+func loaded[H Handle](w object.Handle) (h H) {
+	if w != 0 {
+		*(*object.Handle)(unsafe.Pointer(&h)) = w
+	}
+	return h
+}
+
 // Store retains v, stores it in *dst, and releases the value that was there.
 // Storing a value over itself is safe. Store is not atomic: see [Atomic].
 func Store[H Handle](dst *H, v H) {

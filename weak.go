@@ -19,4 +19,4 @@ func MakeWeak[H Handle](h H) Weak[H] { return Weak[H]{w: object.MakeWeak(word(h)
 // Load returns an owned reference to the object, or nil once its deallocation
 // has begun. It is safe against a concurrent last release, and takes no lock
 // unless the count is in a side table.
-func (w Weak[H]) Load() H { return typed[H](object.LoadWeak(w.w)) }
+func (w Weak[H]) Load() H { return loaded[H](object.LoadWeak(w.w)) }

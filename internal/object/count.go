@@ -144,6 +144,12 @@ func release(h Handle, d *destroyer) {
 	if h.IsPacked() {
 		cell := h.Cell()
 		if w := cell.Load(); h.Matches(w) {
+			if w-header.One < negative-header.One && w&(header.HasSideCount|header.Watched) == 0 {
+				if w = cell.Add(minusOne); !h.Matches(w) || w-header.One >= negative-header.One {
+					releasedPastZero(h, w, d)
+				}
+				return
+			}
 			if w&needsCare == 0 {
 				if cell.CompareAndSwap(w, w.Freed()) {
 					if h&header.Indirect != 0 {
@@ -160,11 +166,6 @@ func release(h Handle, d *destroyer) {
 					alloc.Free(c, addr)
 					return
 				}
-			} else if w&(header.HasSideCount|header.Watched) == 0 && w-header.One < negative-header.One {
-				if w = cell.Add(minusOne); !h.Matches(w) || w-header.One >= negative-header.One {
-					releasedPastZero(h, w, d)
-				}
-				return
 			} else if releaseLast(h, w) {
 				return
 			}
