@@ -236,7 +236,7 @@ func TestSharedChildOutlivesOneParent(t *testing.T) {
 	arc.New(node{shared.Retain(), arc.New(node{watched, shared.Retain()})}).Release()
 	equal(t, "count", shared.RetainCount(), 1)
 	equal(t, "count of its child", shared.Get().left.RetainCount(), 1)
-	equal(t, "the weak reference is nil", weak.Load().IsNil(), true)
+	equal(t, "the weak reference is nil", weak.Load().IsNil(), true) //arc:ignore it is nil
 	shared.Release()
 }
 

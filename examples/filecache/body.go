@@ -21,6 +21,9 @@ func readBody(r io.Reader, size int) (body, error) {
 	return b, err
 }
 
+// dataOf returns a view of b.
+func dataOf(b body) []byte { return b.Data() }
+
 // newReader returns a reader that works for as long as something else holds b.
 //
 // A reader of b.Data() would not do: for a request of several ranges,

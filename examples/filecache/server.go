@@ -63,7 +63,8 @@ func (s server) serve(w http.ResponseWriter, r *http.Request, name string) error
 			return nil
 		}
 	}
-	http.ServeContent(w, r, name, info.ModTime(), newReader(b))
+	content := newReader(b)
+	http.ServeContent(sender{w, content, dataOf(b)}, r, name, info.ModTime(), content)
 	return nil
 }
 

@@ -43,13 +43,14 @@ func writeFiles(dir string, total int) (sums []uint32, err error) {
 	return sums, nil
 }
 
-// load makes two passes of n requests, and times the second.
+// load makes three passes of n requests, and times the last. With the default sizes,
+// a Go heap has not reached its peak after one, and is still paying for fresh pages.
 func load(url string, sums []uint32, n int) (result, error) {
 	client := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: clients}, Timeout: time.Minute}
 	defer client.CloseIdleConnections()
 	latencies := make([]time.Duration, n)
 	var start time.Time
-	for pass := range uint64(2) {
+	for pass := range uint64(3) {
 		start = time.Now()
 		var group sync.WaitGroup
 		var errs [clients]error

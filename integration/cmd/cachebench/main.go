@@ -26,7 +26,7 @@ func main() {
 	log.SetFlags(0)
 	log.SetPrefix("cachebench: ")
 	budget := flag.Int("budget", 1024, "the size of the cache, in `MiB`")
-	requests := flag.Int("requests", 20000, "how many requests to time, after as many again to warm up")
+	requests := flag.Int("requests", 20000, "how many requests to time, after twice as many to warm up")
 	rounds := flag.Int("rounds", 7, "how many times to run each server")
 	flag.Parse()
 	if *budget < 8 || *requests < 1 || *rounds < 1 || flag.NArg() > 0 {

@@ -13,4 +13,6 @@ func readBody(r io.Reader, size int) (body, error) {
 	return b, err
 }
 
+func dataOf(b body) []byte { return b }
+
 func newReader(b body) io.ReadSeeker { return bytes.NewReader(b) }
