@@ -4,6 +4,8 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
+
+	"github.com/arc-for-go/arc/internal/ownership"
 )
 
 // keepTimingOfElements deals with a removed loop that released the elements of a
@@ -30,7 +32,7 @@ func (c *conversion) keepTimingOfElements(op operation, decl ast.Decl) {
 	rest := list[slices.Index(list, ast.Stmt(loop))+1:]
 	repeats := c.repeats(loop, v)
 	switch {
-	case !repeats && !slices.ContainsFunc(rest, func(s ast.Stmt) bool { return !c.removed[s] && !c.isPure(s) }):
+	case !repeats && !slices.ContainsFunc(rest, c.couldTell):
 		// Nothing could tell.
 	case isVariable && isClearable(v.Type()) && !slices.ContainsFunc(mentions, func(m ast.Expr) bool { return c.mayAlias(m, v) }) &&
 		(len(later) == 0 && !repeats || len(later) > 0 && c.startsAfresh(later[0], v, rest)):
@@ -114,9 +116,9 @@ func (c *conversion) mayAlias(m ast.Expr, v *types.Var) bool {
 	return true
 }
 
-func (c *conversion) isBuiltin(call *ast.CallExpr, name string) bool {
-	id, _ := call.Fun.(*ast.Ident)
-	return c.pkg.Info.Uses[id] == types.Universe.Lookup(name)
+func (c *conversion) isBuiltin(e *ast.CallExpr, name string) bool {
+	call, _ := ownership.ParseCall(c.pkg.Info, e)
+	return call.Builtin == name
 }
 
 // startsAfresh reports whether the mention m is in one of the statements, which

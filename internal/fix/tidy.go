@@ -57,7 +57,7 @@ func (c *conversion) keepTiming(op operation, decl ast.Decl) {
 	}
 	i := slices.Index(block.List, stmt)
 	checked := slices.IndexFunc(block.List[:i], c.checksMemoryAtExit)
-	checksLater := slices.ContainsFunc(block.List[i+1:], func(s ast.Stmt) bool { return !c.removed[s] && !c.isPure(s) })
+	checksLater := slices.ContainsFunc(block.List[i+1:], c.couldTell)
 
 	_, deferred := stmt.(*ast.DeferStmt)
 	usedAgain := slices.ContainsFunc(c.mentions(id, decl), func(m ast.Expr) bool {
@@ -72,6 +72,9 @@ func (c *conversion) keepTiming(op operation, decl ast.Decl) {
 			"make it with t.Cleanup, or in the caller", id.Name)
 	}
 }
+
+// couldTell reports whether s stays, and might notice that an object is still alive.
+func (c *conversion) couldTell(s ast.Stmt) bool { return !c.removed[s] && !c.isPure(s) }
 
 // isCaptured reports whether the mention m of v is in a closure.
 func (c *conversion) isCaptured(m ast.Expr, v *types.Var) bool {
