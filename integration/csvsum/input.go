@@ -79,11 +79,13 @@ func explain(err error) error {
 
 var decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 
+var swapPoints = strings.NewReplacer(",", ".", ".", ",")
+
 // parseNumber reads a number that is not blank.
 func (j job) parseNumber(text string) (float64, error) {
 	plain := text
 	if j.decimalComma {
-		plain = strings.NewReplacer(",", ".", ".", ",").Replace(text)
+		plain = swapPoints.Replace(text)
 	}
 	v, err := strconv.ParseFloat(plain, 64)
 	switch {
