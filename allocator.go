@@ -1,6 +1,6 @@
 package arc
 
-import "github.com/arc-for-go/arc/internal/object"
+import "github.com/arc-for-go/arc/internal/runtime/object"
 
 // An Allocator gives out byte slices outside the Go heap. It satisfies Apache
 // Arrow's memory.Allocator, and is safe for concurrent use.

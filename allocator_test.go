@@ -10,8 +10,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/testkit"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/test/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 // blockSizes has a small block, one at each side of the largest size class, and

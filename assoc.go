@@ -3,7 +3,7 @@ package arc
 import (
 	"fmt"
 
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 // A Policy says how an association holds its value.

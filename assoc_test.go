@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 // peek returns the value of an association, lent.

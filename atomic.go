@@ -1,6 +1,6 @@
 package arc
 
-import "github.com/arc-for-go/arc/internal/object"
+import "github.com/arc-for-go/arc/internal/runtime/object"
 
 // An Atomic owns a handle that goroutines load and replace with no lock. The
 // zero Atomic holds nil. It must not be copied while others can use it.

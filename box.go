@@ -6,8 +6,8 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/arc-for-go/arc/internal/object"
-	"github.com/arc-for-go/arc/internal/pace"
+	"github.com/arc-for-go/arc/internal/runtime/object"
+	"github.com/arc-for-go/arc/internal/runtime/pace"
 )
 
 // A Box lets memory that the collector owns hold counted values. It releases

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/race"
-	"github.com/arc-for-go/arc/internal/testkit"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/runtime/race"
+	"github.com/arc-for-go/arc/internal/test/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 func TestBoxOwnsItsValueUntilClose(t *testing.T) {

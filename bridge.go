@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 // A Raw is a handle as an integer, which C code or any other memory can keep.

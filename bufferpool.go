@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 // A BufferPool gives out byte slices outside the Go heap. It satisfies gRPC's

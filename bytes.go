@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"unsafe"
 
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 // Bytes is a handle to a sequence of bytes of fixed length, outside the Go heap.

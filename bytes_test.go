@@ -6,7 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 func TestBytesAreZeroedAndAligned(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 func TestUnreadElementsDieWithTheChan(t *testing.T) {

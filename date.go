@@ -3,8 +3,8 @@ package arc
 import (
 	"time"
 
-	"github.com/arc-for-go/arc/internal/object"
-	"github.com/arc-for-go/arc/internal/tagged"
+	"github.com/arc-for-go/arc/internal/runtime/object"
+	"github.com/arc-for-go/arc/internal/runtime/tagged"
 )
 
 // A Date is a handle to an instant, exact to the nanosecond. Instants from 2020

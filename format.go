@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 // format prints a string, number or date as its value. Other objects print as

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 func TestFormat(t *testing.T) {

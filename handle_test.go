@@ -5,8 +5,8 @@ import (
 	"unsafe"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/testkit"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/test/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 type retainer[H any] interface {

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/settings"
-	"github.com/arc-for-go/arc/internal/testkit"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/runtime/settings"
+	"github.com/arc-for-go/arc/internal/test/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 var panics = testkit.Panics

@@ -4,8 +4,8 @@ import (
 	"hash/maphash"
 	"unsafe"
 
-	"github.com/arc-for-go/arc/internal/object"
-	"github.com/arc-for-go/arc/internal/tagged"
+	"github.com/arc-for-go/arc/internal/runtime/object"
+	"github.com/arc-for-go/arc/internal/runtime/tagged"
 )
 
 // A string, number or date may be tagged or be one of many equal objects, so a

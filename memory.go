@@ -1,6 +1,6 @@
 package arc
 
-import "github.com/arc-for-go/arc/internal/alloc"
+import "github.com/arc-for-go/arc/internal/runtime/alloc"
 
 // ErrNoMemory is wrapped by the error or panic of an allocation that would pass
 // the limit of [SetMemoryLimit], or that the system refused. The operation has

@@ -3,7 +3,7 @@ package arc
 import (
 	"fmt"
 
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 // This file holds the methods that every handle has. They are not promoted

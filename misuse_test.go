@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/race"
-	"github.com/arc-for-go/arc/internal/testkit"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/runtime/race"
+	"github.com/arc-for-go/arc/internal/test/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 // accessors returns a use of the payload of each type of handle.

@@ -3,8 +3,8 @@ package arc
 import (
 	"math"
 
-	"github.com/arc-for-go/arc/internal/object"
-	"github.com/arc-for-go/arc/internal/tagged"
+	"github.com/arc-for-go/arc/internal/runtime/object"
+	"github.com/arc-for-go/arc/internal/runtime/tagged"
 )
 
 // A Number is a handle to an immutable integer or float. Whole numbers of

@@ -1,6 +1,6 @@
 package arc
 
-import "github.com/arc-for-go/arc/internal/autorelease"
+import "github.com/arc-for-go/arc/internal/runtime/autorelease"
 
 // A Pool holds references until it drains. It belongs to one goroutine at a
 // time, and using it after it has drained panics.

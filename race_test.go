@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit"
 )
 
 func together(jobs ...func()) {

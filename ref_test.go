@@ -7,7 +7,7 @@ import (
 	"weak"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 func TestCountStartsAtOne(t *testing.T) {

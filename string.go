@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"unsafe"
 
-	"github.com/arc-for-go/arc/internal/object"
-	"github.com/arc-for-go/arc/internal/settings"
-	"github.com/arc-for-go/arc/internal/tagged"
+	"github.com/arc-for-go/arc/internal/runtime/object"
+	"github.com/arc-for-go/arc/internal/runtime/settings"
+	"github.com/arc-for-go/arc/internal/runtime/tagged"
 )
 
 // A String is a handle to an immutable string. Up to 7 ASCII bytes, or 11

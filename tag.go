@@ -6,9 +6,9 @@ import (
 	"sync/atomic"
 
 	"github.com/arc-for-go/arc/internal/header"
-	"github.com/arc-for-go/arc/internal/object"
-	"github.com/arc-for-go/arc/internal/settings"
-	"github.com/arc-for-go/arc/internal/tagged"
+	"github.com/arc-for-go/arc/internal/runtime/object"
+	"github.com/arc-for-go/arc/internal/runtime/settings"
+	"github.com/arc-for-go/arc/internal/runtime/tagged"
 )
 
 func isTagged(h object.Handle) bool { return h&header.Tagged != 0 }

@@ -10,9 +10,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/settings"
-	"github.com/arc-for-go/arc/internal/testkit"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/runtime/settings"
+	"github.com/arc-for-go/arc/internal/test/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 func TestNumbersRoundTrip(t *testing.T) {

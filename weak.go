@@ -1,6 +1,6 @@
 package arc
 
-import "github.com/arc-for-go/arc/internal/object"
+import "github.com/arc-for-go/arc/internal/runtime/object"
 
 // A Weak refers to an object without keeping it alive. It is a plain word: copy
 // it, store it anywhere, and never release it. The zero Weak is nil.

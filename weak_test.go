@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 func TestWeakLoadGivesAReferenceOrNil(t *testing.T) {

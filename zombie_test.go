@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/object"
-	"github.com/arc-for-go/arc/internal/testkit"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/runtime/object"
+	"github.com/arc-for-go/arc/internal/test/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 func withZombies(t *testing.T, switches string, f func()) {

@@ -19,12 +19,12 @@ import (
 	"strings"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/alloc"
-	"github.com/arc-for-go/arc/internal/heap"
-	"github.com/arc-for-go/arc/internal/object"
-	"github.com/arc-for-go/arc/internal/pprof"
-	"github.com/arc-for-go/arc/internal/profile"
-	"github.com/arc-for-go/arc/internal/stack"
+	"github.com/arc-for-go/arc/internal/diag/heap"
+	"github.com/arc-for-go/arc/internal/diag/pprof"
+	"github.com/arc-for-go/arc/internal/runtime/alloc"
+	"github.com/arc-for-go/arc/internal/runtime/object"
+	"github.com/arc-for-go/arc/internal/runtime/profile"
+	"github.com/arc-for-go/arc/internal/runtime/stack"
 )
 
 const defaultProfileRate = 512 << 10

@@ -3,7 +3,7 @@ package arcdebug
 import (
 	"slices"
 
-	"github.com/arc-for-go/arc/internal/heap"
+	"github.com/arc-for-go/arc/internal/diag/heap"
 )
 
 // A drawing is the part of the graph near one object, in columns: its holders and

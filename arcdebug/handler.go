@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/arc-for-go/arc/internal/heap"
+	"github.com/arc-for-go/arc/internal/diag/heap"
 )
 
 var (

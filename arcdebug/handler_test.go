@@ -14,7 +14,7 @@ import (
 	"github.com/arc-for-go/arc"
 	"github.com/arc-for-go/arc/arcdebug"
 	"github.com/arc-for-go/arc/arctest"
-	"github.com/arc-for-go/arc/internal/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit"
 )
 
 func get(h http.Handler, method, path string) (int, string) {

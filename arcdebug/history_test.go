@@ -9,8 +9,8 @@ import (
 
 	"github.com/arc-for-go/arc"
 	"github.com/arc-for-go/arc/arcdebug"
-	"github.com/arc-for-go/arc/internal/race"
-	"github.com/arc-for-go/arc/internal/testkit"
+	"github.com/arc-for-go/arc/internal/runtime/race"
+	"github.com/arc-for-go/arc/internal/test/testkit"
 )
 
 type thing = arc.Ref[int]

@@ -7,9 +7,9 @@ import (
 
 	"github.com/arc-for-go/arc"
 	"github.com/arc-for-go/arc/arcdebug"
-	"github.com/arc-for-go/arc/internal/profile"
-	"github.com/arc-for-go/arc/internal/testkit"
-	"github.com/arc-for-go/arc/internal/testkit/leak"
+	"github.com/arc-for-go/arc/internal/runtime/profile"
+	"github.com/arc-for-go/arc/internal/test/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit/leak"
 )
 
 // estimate adds up the sites in the test that is running.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/arc-for-go/arc/internal/heap"
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/diag/heap"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 // A Snapshot is the graph of the live objects: their types, sizes and counts, and

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/decode"
-	"github.com/arc-for-go/arc/internal/heap"
-	"github.com/arc-for-go/arc/internal/sidetable"
+	"github.com/arc-for-go/arc/internal/diag/decode"
+	"github.com/arc-for-go/arc/internal/diag/heap"
+	"github.com/arc-for-go/arc/internal/runtime/sidetable"
 )
 
 // The views are what the page asks for. They are no part of the API. None of them

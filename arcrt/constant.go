@@ -2,7 +2,7 @@ package arcrt
 
 import (
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/tagged"
+	"github.com/arc-for-go/arc/internal/runtime/tagged"
 )
 
 // constant is tagged even under ARCDEBUG=tagged=0, since the compiler writes no

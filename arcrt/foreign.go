@@ -1,6 +1,6 @@
 package arcrt
 
-import "github.com/arc-for-go/arc/internal/object"
+import "github.com/arc-for-go/arc/internal/runtime/object"
 
 // Count makes T, a type of another library, a counted type everywhere in the
 // program: in this package, in containers, and in the fields of structs that are

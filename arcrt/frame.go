@@ -5,7 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 // A Frame lists the variables and temporaries of a function that own

@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 // A GoMap is a Go map that owns its keys and values.

@@ -4,8 +4,8 @@ import (
 	"unsafe"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/alloc"
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/runtime/alloc"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 func word[H arc.Handle](p *H) *object.Handle { return (*object.Handle)(unsafe.Pointer(p)) }

@@ -2,7 +2,7 @@ package arcrt
 
 import (
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/internal/autorelease"
+	"github.com/arc-for-go/arc/internal/runtime/autorelease"
 )
 
 // Autorelease is [arc.AutoreleaseReturn] for the result *p, of any type: pool

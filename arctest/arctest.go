@@ -24,8 +24,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/arc-for-go/arc/internal/heap"
-	"github.com/arc-for-go/arc/internal/object"
+	"github.com/arc-for-go/arc/internal/diag/heap"
+	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
 // Check makes t fail if objects that are made from now on are still alive when it

@@ -8,7 +8,7 @@ import (
 
 	"github.com/arc-for-go/arc"
 	"github.com/arc-for-go/arc/arctest"
-	"github.com/arc-for-go/arc/internal/testkit"
+	"github.com/arc-for-go/arc/internal/test/testkit"
 )
 
 func TestMain(m *testing.M) { arctest.Main(m) }

@@ -44,7 +44,7 @@ import (
 
 	"golang.org/x/tools/go/analysis"
 
-	"github.com/arc-for-go/arc/internal/checker"
+	"github.com/arc-for-go/arc/internal/tools/checker"
 )
 
 // Analyzer finds faults in code that counts references by hand. Its one flag,

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/arc-for-go/arc/internal/decode"
+	"github.com/arc-for-go/arc/internal/diag/decode"
 )
 
 const decodeHelp = `usage: arcgo decode [-layout name] [-as kind] [-obfuscator word] word...

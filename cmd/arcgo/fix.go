@@ -10,8 +10,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/diff"
 
-	"github.com/arc-for-go/arc/internal/fix"
-	"github.com/arc-for-go/arc/internal/generate"
+	"github.com/arc-for-go/arc/internal/tools/fix"
+	"github.com/arc-for-go/arc/internal/tools/generate"
 )
 
 const fixHelp = `usage: arcgo fix [flags] [packages or files]

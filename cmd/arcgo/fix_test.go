@@ -8,14 +8,14 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/arc-for-go/arc/internal/testmod"
+	"github.com/arc-for-go/arc/internal/test/testmod"
 )
 
 // newFixProject returns a module with the files of testdata/fix, and a library
 // that counts by hand.
 func newFixProject(t *testing.T) *project {
 	p := newProject(t, nil)
-	foreign := filepath.Join(testmod.Root(), "internal/compiler/testdata/foreign")
+	foreign := filepath.Join(testmod.Root(), "internal/tools/compiler/testdata/foreign")
 	p.Copy("arc.toml", filepath.Join(foreign, "arc.toml"))
 	p.Copy("lib/lib.go", filepath.Join(foreign, "lib/lib.go"))
 	if err := os.CopyFS(p.Dir, os.DirFS("testdata/fix")); err != nil {

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/arc-for-go/arc/internal/generate"
-	"github.com/arc-for-go/arc/internal/twin"
+	"github.com/arc-for-go/arc/internal/tools/generate"
+	"github.com/arc-for-go/arc/internal/tools/twin"
 )
 
 const generateHelp = `usage: arcgo generate [flags] [packages]

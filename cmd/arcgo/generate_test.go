@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/arc-for-go/arc/internal/testmod"
+	"github.com/arc-for-go/arc/internal/test/testmod"
 )
 
 func TestTwinLifeCycle(t *testing.T) {
@@ -50,7 +50,7 @@ func TestChangeInDependencyIsNoticed(t *testing.T) {
 func TestOutputIsDeterministic(t *testing.T) {
 	p := newProject(t, nil)
 	p.env = append(p.env, "ARCCACHE=off")
-	if err := os.CopyFS(p.Dir, os.DirFS(filepath.Join(testmod.Root(), "internal/compiler/testdata/run"))); err != nil {
+	if err := os.CopyFS(p.Dir, os.DirFS(filepath.Join(testmod.Root(), "internal/tools/compiler/testdata/run"))); err != nil {
 		t.Fatal(err)
 	}
 	p.want(0, "generate ./...")

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/arc-for-go/arc/internal/generate"
-	"github.com/arc-for-go/arc/internal/twin"
+	"github.com/arc-for-go/arc/internal/tools/generate"
+	"github.com/arc-for-go/arc/internal/tools/twin"
 )
 
 const goHelp = `usage: arcgo %[1]s [-N] [-m] [-e] [arguments of go %[1]s]

@@ -19,7 +19,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/arc-for-go/arc/internal/vetcmd"
+	"github.com/arc-for-go/arc/internal/tools/vetcmd"
 )
 
 // A command is a subcommand of arcgo.

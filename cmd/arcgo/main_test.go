@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/arc-for-go/arc/internal/testmod"
+	"github.com/arc-for-go/arc/internal/test/testmod"
 )
 
 // The test binary stands in for arcgo.

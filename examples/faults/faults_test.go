@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/arc-for-go/arc/arctest"
-	"github.com/arc-for-go/arc/internal/race"
-	"github.com/arc-for-go/arc/internal/testkit"
+	"github.com/arc-for-go/arc/internal/runtime/race"
+	"github.com/arc-for-go/arc/internal/test/testkit"
 )
 
 // at returns the file and line of a comment, as a report ends a line with them.

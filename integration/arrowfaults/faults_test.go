@@ -10,7 +10,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/array"
 	"github.com/apache/arrow-go/v18/arrow/memory"
 
-	"github.com/arc-for-go/arc/internal/vetcmd"
+	"github.com/arc-for-go/arc/internal/tools/vetcmd"
 )
 
 func TestReportsInBadFunctionsOnly(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 
 	_ "github.com/stretchr/testify/assert" // so that go.mod provides it to the test data
 
-	"github.com/arc-for-go/arc/internal/vetcmd"
+	"github.com/arc-for-go/arc/internal/tools/vetcmd"
 )
 
 // A failure that a test asserts gives it nothing to release.

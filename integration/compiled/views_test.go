@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/arc-for-go/arc/internal/generate"
+	"github.com/arc-for-go/arc/internal/tools/generate"
 )
 
 func TestViewsThatOutliveTheirOwnersAreRefused(t *testing.T) {

@@ -3,7 +3,7 @@ package header
 import (
 	"unsafe"
 
-	"github.com/arc-for-go/arc/internal/alloc"
+	"github.com/arc-for-go/arc/internal/runtime/alloc"
 )
 
 // A Handle is nil (zero), a tagged value, or the address of a header together

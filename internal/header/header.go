@@ -14,8 +14,8 @@ package header
 import (
 	"sync/atomic"
 
-	"github.com/arc-for-go/arc/internal/alloc"
-	"github.com/arc-for-go/arc/internal/sched"
+	"github.com/arc-for-go/arc/internal/runtime/alloc"
+	"github.com/arc-for-go/arc/internal/runtime/sched"
 )
 
 // A Word is the value of a header.

@@ -5,8 +5,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/arc-for-go/arc/internal/alloc"
-	"github.com/arc-for-go/arc/internal/testkit"
+	"github.com/arc-for-go/arc/internal/runtime/alloc"
+	"github.com/arc-for-go/arc/internal/test/testkit"
 )
 
 func TestFieldsAreWhereTheClassicISAHasThem(t *testing.T) {

@@ -21,8 +21,8 @@ type group struct {
 
 const (
 	runtimePkg  = "github.com/arc-for-go/arc"
-	workloadPkg = runtimePkg + "/internal/workload"
-	generatePkg = runtimePkg + "/internal/generate"
+	workloadPkg = runtimePkg + "/internal/test/workload"
+	generatePkg = runtimePkg + "/internal/tools/generate"
 	arrowPkg    = runtimePkg + "/integration/allocbench"
 )
 

@@ -21,7 +21,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/arc-for-go/arc/internal/vetcmd"
+	"github.com/arc-for-go/arc/internal/tools/vetcmd"
 )
 
 var corpus = vetcmd.Request{Patterns: []string{"github.com/apache/arrow-go/v18/...", "google.golang.org/grpc/..."}}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/arc-for-go/arc/internal/vetcmd"
+	"github.com/arc-for-go/arc/internal/tools/vetcmd"
 )
 
 //go:embed labels.tsv

@@ -17,8 +17,8 @@ import (
 	driver "golang.org/x/tools/go/analysis/checker"
 
 	"github.com/arc-for-go/arc/arcvet"
-	"github.com/arc-for-go/arc/internal/ownership"
-	"github.com/arc-for-go/arc/internal/vetcmd"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/vetcmd"
 )
 
 // A site is a statement x.Release() or x.Free(), deferred or not.

@@ -1,0 +1,83 @@
+package object
+
+import (
+	"fmt"
+	"unsafe"
+
+	"github.com/arc-for-go/arc/internal/runtime/alloc"
+	"github.com/arc-for-go/arc/internal/runtime/osmem"
+	"github.com/arc-for-go/arc/internal/runtime/race"
+)
+
+// A Buffer is storage of variable size that belongs to a payload. It is off
+// the Go heap and aligned to 64 bytes unless E holds Go pointers, in which case
+// the payload must be on the Go heap too. The zero Buffer is empty.
+type Buffer[E any] struct {
+	data  unsafe.Pointer // first: see Elements
+	n     int
+	block block // what Free gives back, or zero
+}
+
+// MakeBuffer returns a buffer of n zero elements.
+func MakeBuffer[E any](n int) (Buffer[E], error) {
+	if LayoutOf[E]().Pointers {
+		return Buffer[E]{data: unsafe.Pointer(unsafe.SliceData(make([]E, n))), n: n}, nil
+	}
+	return makeBlock[E](n, true)
+}
+
+// MakeBytes returns a buffer of n bytes, which are arbitrary unless zero is set.
+func MakeBytes(n int, zero bool) (Buffer[byte], error) { return makeBlock[byte](n, zero) }
+
+func makeBlock[E any](n int, zero bool) (Buffer[E], error) {
+	var e *E
+	if size := unsafe.Sizeof(*e); size > 1 && uintptr(n) > alloc.MaxBlock/size {
+		return Buffer[E]{}, fmt.Errorf("%w: %d elements of %d bytes are too many", alloc.ErrNoMemory, n, size)
+	}
+	size := uintptr(n) * unsafe.Sizeof(*e)
+	block, err := newBlock(size, zero && !race.Enabled)
+	if err != nil {
+		return Buffer[E]{}, err
+	}
+	data := osmem.Pointer(block.addr())
+	if race.Enabled { // see Class.place
+		data = unsafe.Pointer(unsafe.SliceData(make([]byte, size+2*alloc.BlockAlign)))
+		data = unsafe.Add(data, -uintptr(data)%alloc.BlockAlign)
+	}
+	return Buffer[E]{data, n, block}, nil
+}
+
+// Slice returns the elements.
+func (b *Buffer[E]) Slice() []E { return unsafe.Slice((*E)(b.data), b.n) }
+
+// Len returns the number of elements.
+func (b *Buffer[E]) Len() int { return b.n }
+
+// Sub returns a buffer that shares elements i to j of b, and owns nothing.
+func (b *Buffer[E]) Sub(i, j int) Buffer[E] {
+	return Buffer[E]{data: unsafe.Pointer(unsafe.SliceData(b.Slice()[i:j])), n: j - i}
+}
+
+// Values returns the first n elements.
+func (b *Buffer[E]) Values(n int) Values { return LayoutOf[E]().Values(b.data, n) }
+
+// Free gives back the storage, without releasing what is in it.
+func (b *Buffer[E]) Free() {
+	old := *b
+	*b = Buffer[E]{}
+	if old.block != 0 {
+		var e *E
+		old.block.free(uintptr(old.n) * unsafe.Sizeof(*e))
+	}
+}
+
+// resize makes a loose block n bytes long, if it can stay where it is. All but
+// the first keep are then zero.
+func (b *Buffer[E]) resize(n, keep int) bool {
+	if !alloc.Resize(b.block.addr(), uintptr(b.n), uintptr(n), uintptr(min(keep, b.n))) {
+		return false
+	}
+	b.block.unsample()
+	b.n, b.block = n, makeBlockWord(b.block.addr(), alloc.SampleBlock(b.block.addr(), uintptr(n)))
+	return true
+}

@@ -1,0 +1,78 @@
+package object
+
+import (
+	"unsafe"
+
+	"github.com/arc-for-go/arc/internal/runtime/osmem"
+)
+
+// A frame is an object that is being deallocated.
+type frame struct {
+	h    Handle
+	left int // its references that are still to be released, or a constant below
+}
+
+const (
+	beforeDealloc = -2
+	afterDealloc  = -1
+)
+
+// A frameStack has a frame for each link of the chain that is being freed. It
+// starts on the goroutine's stack, and goes on in the Go heap. A very deep one is
+// mapped, or freeing a large structure would leave the Go heap swollen.
+type frameStack struct {
+	depth  int
+	near   [nearFrames]frame
+	far    []frame
+	mapped bool // far is
+}
+
+const (
+	nearFrames   = 16
+	minFarFrames = 64
+	maxOnHeap    = 1 << 16 // frames
+)
+
+func (s *frameStack) at(i int) *frame {
+	if uint(i) < nearFrames {
+		return &s.near[i]
+	}
+	return &s.far[i-nearFrames]
+}
+
+func (s *frameStack) top() *frame { return s.at(s.depth - 1) }
+
+// push may move the other frames.
+func (s *frameStack) push(f frame) {
+	if s.depth == nearFrames+len(s.far) {
+		s.grow()
+	}
+	*s.at(s.depth) = f
+	s.depth++
+}
+
+func (s *frameStack) grow() {
+	var far []frame
+	n := max(minFarFrames, 2*len(s.far))
+	if n > maxOnHeap {
+		if addr, err := osmem.Map(uintptr(n) * unsafe.Sizeof(frame{})); err == nil {
+			far = unsafe.Slice((*frame)(osmem.Pointer(addr)), n)
+		}
+	}
+	mapped := far != nil
+	if !mapped {
+		far = make([]frame, n)
+	}
+	copy(far, s.far)
+	s.unmap()
+	s.far, s.mapped = far, mapped
+}
+
+// unmap gives up the far frames, if they are mapped.
+func (s *frameStack) unmap() {
+	if s.mapped {
+		// If this fails, there is nothing else to do with the memory.
+		_ = osmem.Unmap(uintptr(unsafe.Pointer(&s.far[0])), uintptr(len(s.far))*unsafe.Sizeof(frame{}))
+		s.far, s.mapped = nil, false
+	}
+}

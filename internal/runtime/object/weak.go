@@ -1,0 +1,69 @@
+package object
+
+import (
+	"fmt"
+
+	"github.com/arc-for-go/arc/internal/header"
+	"github.com/arc-for-go/arc/internal/runtime/alloc"
+	"github.com/arc-for-go/arc/internal/runtime/sidetable"
+)
+
+// A Weak is nil, a tagged value, or the name of a weak entry.
+type Weak = sidetable.Weak
+
+// MakeWeak returns the weak reference to h, or nil if h is dying.
+func MakeWeak(h Handle) Weak {
+	if !h.IsObject() {
+		return Weak(h)
+	}
+	t := sidetable.For(h)
+	defer t.Unlock()
+	for cell := h.Cell(); ; {
+		w := cell.Load()
+		if !isLive(h, w) {
+			panic(useAfterFree(h, "MakeWeak"))
+		}
+		if !h.IsPacked() {
+			count := t.Count(h)
+			if count&sidetable.Deallocating != 0 {
+				return 0
+			}
+			t.SetCount(h, count|sidetable.WeaklyReferenced)
+			break
+		}
+		if w.IsDying() {
+			return 0
+		}
+		if w&header.WeaklyReferenced != 0 || cell.CompareAndSwap(w, w|header.WeaklyReferenced) {
+			break
+		}
+	}
+	weak := t.Weak(h)
+	if weak == 0 {
+		panic(fmt.Errorf("%w: a side table has no room for another weakly referenced object", alloc.ErrNoMemory))
+	}
+	return weak
+}
+
+// LoadWeak returns a reference to the object of w, or nil.
+func LoadWeak(w Weak) Handle {
+	if !Handle(w).IsObject() {
+		return Handle(w)
+	}
+	e := w.Entry()
+	if e == nil {
+		return 0
+	}
+	h := e.Object()
+	if !e.Current(w) || !TryRetain(h) {
+		return 0
+	}
+	// Between the check and the retain, the slot may have been reused until its
+	// generation came round. An entry is cleared before its object's slot is
+	// freed, so if it is still current, we have the right object.
+	if !e.Current(w) {
+		Release(h)
+		return 0
+	}
+	return h
+}

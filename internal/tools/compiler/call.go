@@ -1,0 +1,394 @@
+package compiler
+
+import (
+	"go/ast"
+	"go/constant"
+	"go/types"
+	"slices"
+	"strconv"
+
+	"github.com/arc-for-go/arc/internal/runtime/tagged"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+)
+
+// A call is a call whose parts are lowered.
+type call struct {
+	ownership.Call
+	contract ownership.Contract
+	// fun is the function value, or else the receiver if the callee is a method.
+	fun *value
+	// written has the arguments as they are in the source, and args the same with
+	// the results of a call spread out, and variadic ones perhaps in an array.
+	written, args []*value
+	packed        bool
+}
+
+// operands returns the receiver, if any, and the arguments.
+func (c *call) operands() []*value {
+	if c.Method != nil {
+		return append([]*value{c.fun}, c.args...)
+	}
+	return c.args
+}
+
+// text returns the call.
+func (b *builder) text(c *call) *code {
+	if !c.packed {
+		return b.splice(c.Expr, editsOf(append([]*value{c.fun}, c.written...))...)
+	}
+	return fill("$($[:]...)", b.splice(c.Expr.Fun, editsOf([]*value{c.fun})...), join(", ", codesOf(c.args)))
+}
+
+func codesOf(values []*value) (codes []*code) {
+	for _, v := range values {
+		codes = append(codes, v.code)
+	}
+	return codes
+}
+
+func (b *builder) call(e *ast.CallExpr) *value {
+	mark := b.serial
+	parsed, ok := ownership.ParseCall(b.info, e)
+	switch {
+	case !ok:
+		return b.conversion(e)
+	case parsed.Builtin != "":
+		return b.builtin(parsed)
+	}
+	if name := b.a.taggedConstant(parsed); name != "" {
+		b.omit(e.Fun)
+		return &value{code: b.rt(name+"($)", b.splice(e.Args[0])), expr: e, typ: b.info.TypeOf(e)}
+	}
+
+	c := b.callParts(parsed)
+	if e == b.adopting && b.canAdopt(c) {
+		return b.adoptInto(c)
+	}
+	b.lend(c)
+	b.cloneRetained(c)
+	consumed := b.give(c)
+	v := &value{code: b.text(c), expr: e, typ: b.info.TypeOf(e), nonNil: isRuntime(parsed, "Ref.Get", "Box.Get")}
+	if isRuntime(parsed, "Box.Get") {
+		b.pinBox(v)
+	}
+	return b.consumed(b.results(c, v, mark), consumed)
+}
+
+// taggedConstant returns the function of arcrt that stands in for a call which
+// makes a tagged value of a constant, or "".
+func (a *analysis) taggedConstant(call ownership.Call) string {
+	if a.opts.NoOptimize || !isRuntime(call, "NewInt", "NewUint", "NewFloat", "NewString") {
+		return ""
+	}
+	v, name, fits := a.info.Types[call.Expr.Args[0]].Value, "Int", false
+	switch {
+	case v == nil:
+	case v.Kind() == constant.String:
+		_, fits = tagged.FromString(constant.StringVal(v))
+		name = "String"
+	case call.Func.Name() == "NewFloat":
+		f, _ := constant.Float64Val(v)
+		_, fits = tagged.FromFloat(f)
+		name = "Float"
+	default:
+		i, exact := constant.Int64Val(constant.ToInt(v))
+		_, fits = tagged.FromInt(i)
+		// A constant of type uint64 is no argument for Int.
+		_, isLiteral := call.Expr.Args[0].(*ast.BasicLit)
+		fits = fits && exact && (call.Func.Name() == "NewInt" || isLiteral)
+	}
+	if !fits {
+		return ""
+	}
+	return name
+}
+
+// callParts lowers the function and the operands of a call.
+func (b *builder) callParts(parsed ownership.Call) *call {
+	c := &call{Call: parsed, contract: env{b.Compiler}.Contract(parsed)}
+	if c.Method != nil {
+		c.fun = b.receiver(c.Method)
+	} else {
+		c.fun = b.operand(c.Expr.Fun)
+	}
+	for _, arg := range c.Expr.Args {
+		v := b.expr(arg)
+		if c.RunsOnce() && arg == c.Expr.Args[len(c.Expr.Args)-1] {
+			b.runOnce(c.Expr, v)
+		}
+		c.written = append(c.written, v)
+	}
+	c.args = slices.Clone(c.written)
+	if len(c.args) == 1 && isTuple(c.args[0].typ) && (b.a.types.Counted(c.args[0].typ) || b.a.counted(c.Expr) || b.extent != 0) {
+		b.hoist(c.args[0])
+		c.args = slices.Clone(c.args[0].parts)
+	}
+	b.pack(c)
+	b.holdForCallbacks(c)
+	return c
+}
+
+func isTuple(t types.Type) bool {
+	_, ok := t.(*types.Tuple)
+	return ok
+}
+
+// receiver lowers the operand of a method selection to what the method is given.
+func (b *builder) receiver(sel *ast.SelectorExpr) *value {
+	s := b.info.Selections[sel]
+	t, indirect := ownership.Receiver(s)
+	x := b.unboxed(sel.X)
+	wantsPointer := ownership.WantsPointer(s.Obj().(*types.Func))
+	if _, isParam := types.Unalias(x.typ).(*types.TypeParam); isParam || b.a.types.IsForeign(x.typ) {
+		return x // the method is its own, or of something that lives as long as it does
+	}
+	if b.a.types.IsForeign(t) {
+		wantsPointer = false
+	}
+	if wantsPointer || !b.a.types.Counted(t) && !b.a.types.Counted(deref(t)) {
+		// Only a copy of the receiver, if anything, goes to the method.
+		v := b.build(x.expr)
+		v.code, v.operands, v.settled = cat(b.read(x).code), []*value{x}, x.settled
+		v.addressed = wantsPointer && !indirect && !ownership.IsPointer(t) && !ownership.IsPointer(x.typ)
+		v.mayPanic = indirect || ownership.IsPointer(t) != wantsPointer && !v.addressed
+		return v
+	}
+	if len(s.Index()) == 1 && !ownership.IsPointer(t) {
+		return x
+	}
+
+	// Spell out the way to the counted value, so that it can be retained.
+	v := &value{code: b.primary(x, b.read(x).code), expr: x.expr, typ: x.typ, operands: []*value{x}}
+	v.code = cat(v.code)
+	for _, i := range s.Index()[:len(s.Index())-1] {
+		f := ownership.Core(deref(v.typ)).(*types.Struct).Field(i)
+		if !f.Exported() && f.Pkg() != b.Types {
+			if !b.a.types.Counted(deref(v.typ)) {
+				b.refuse(sel.Sel.Pos(), "%s is promoted from a counted value behind a pointer that this package cannot name: "+
+					"give the outer type a method of its own", sel.Sel.Name)
+			}
+			break
+		}
+		v.code, v.typ = fill("$.$", v.code, lit(f.Name())), f.Type()
+	}
+	if ownership.IsPointer(v.typ) && !b.a.types.IsForeign(v.typ) {
+		v.code, v.typ, indirect = fill("(*$)", v.code), deref(v.typ), true
+	}
+	if v.mayPanic = indirect; indirect {
+		return b.located(v, false)
+	}
+	return b.within(v, x)
+}
+
+// lend keeps valid the operands that the callee borrows.
+func (b *builder) lend(c *call) {
+	mode := c.contract.Result(0).Mode
+	why := "it is lent to " + b.calleeName(c)
+	for i, v := range c.operands() {
+		switch {
+		case c.contract.Consumed(i):
+		case b.extent != 0 && b.isWhole(c.Expr):
+			b.extend(v)
+		case mode == ownership.View && b.extent != 0 && b.a.viewEscapes(c.Expr):
+			b.extend(v)
+		case effectOf(c.Func) == arbitrary:
+			b.borrow(v, why)
+		case (mode == ownership.View || mode == ownership.Alias) && b.outlastsCall(c.Expr, mode):
+			b.borrow(v, "a pointer into it is in use")
+		default:
+			// Go does not say whether a place is read before or after later calls.
+			if b.read(v); v.kind == place && !v.stable {
+				b.flushAfter(c.operands()[i+1:])
+			}
+		}
+	}
+	if i := ownership.PoolOperand(c.Sig); mode == ownership.Pooled && b.a.counted(c.Expr) {
+		b.hoist(c.args[i])
+	}
+}
+
+func (b *builder) calleeName(c *call) string {
+	if _, ok := ast.Unparen(c.Expr.Fun).(*ast.FuncLit); ok {
+		return "a function literal"
+	}
+	return types.ExprString(c.Expr.Fun)
+}
+
+// give rewrites the operands that the callee takes over, and returns them.
+func (b *builder) give(c *call) (consumed []*value) {
+	var others []*value
+	for i, v := range c.operands() {
+		if c.contract.Consumed(i) {
+			consumed = append(consumed, v)
+		} else {
+			others = append(others, v)
+		}
+	}
+	if slices.ContainsFunc(consumed, holdsReferences) {
+		if slices.ContainsFunc(others, (*value).isRisky) {
+			b.settle(consumed)
+			for _, v := range others {
+				b.hoist(v)
+			}
+		}
+		b.own(b.calleeName(c)+" takes it over", consumed...)
+	}
+	return consumed
+}
+
+// pack puts variadic arguments in an array that owns them, if the callee may
+// assign its elements.
+func (b *builder) pack(c *call) {
+	if c.Sig == nil || !c.Packs() {
+		return
+	}
+	last := c.Sig.Params().Len() - 1
+	elem := c.ArgType(last)
+	if len(c.args) <= last || !b.a.types.Counted(elem) || b.isQuiet() || !b.mayAssignElements(c) && !c.contract.Consumed(last+c.FirstArg()) {
+		return
+	}
+	if c.contract.Consumed(last + c.FirstArg()) {
+		b.refuse(c.Expr.Pos(), "%s takes over a variadic parameter, which ARC source cannot call: pass the values one at a time", b.calleeName(c))
+	}
+	parts := c.args[last:]
+	array := &value{
+		code: fill("[$]${$}", lit(strconv.Itoa(len(parts))), b.mustName(elem, c.Expr.Pos()), join(", ", codesOf(parts))),
+		typ:  types.NewArray(elem, int64(len(parts))), kind: composite, parts: parts, operands: parts,
+	}
+	extent := b.a.escapes.Temps[c.Expr]
+	if b.isWhole(c.Expr) {
+		extent |= b.extent
+	}
+	b.keep(array, extent, b.calleeName(c)+" may assign its variadic parameter")
+	c.args, c.packed = append(c.args[:last:last], array), true
+}
+
+// mayAssignElements reports whether the callee may be ARC source that does more
+// with its variadic parameter than read it.
+func (b *builder) mayAssignElements(c *call) bool {
+	if c.Func == nil || c.Method != nil && types.IsInterface(c.fun.typ) {
+		return true
+	}
+	if !(env{b.Compiler}).IsARC(c.Func) {
+		return false
+	}
+	d := b.bodyOf(c.Func, b.a.source)
+	if d == nil || d.unit != b.unit {
+		return true
+	}
+	params, a := d.obj.(*types.Func).Signature().Params(), d.analyze()
+	return slices.ContainsFunc(a.uses[params.At(params.Len()-1)], func(id *ast.Ident) bool { return !a.onlyReads(id) })
+}
+
+// results finishes v, the value of the call c.
+func (b *builder) results(c *call, v *value, mark int) *value {
+	result := c.contract.Result(0)
+	b.viewed = b.viewed || result.Mode == ownership.View
+	switch {
+	case b.lendsElements(c):
+		v.code.rewrite(func(c *code) *code { return b.rt("Lend"+strconv.Itoa(b.a.iteratorArity(v.typ))+"($)", c) })
+	case !b.a.types.Counted(v.typ):
+	case result.Mode == ownership.Alias:
+		// It is no more than a conversion; see outlastsCall.
+		from := c.operands()[result.From]
+		if v.operands, v.mayPanic = []*value{from}, c.Method == nil; holdsReferences(from) {
+			v.kind, v.stable = place, from.stable || from.kind == temporary
+		}
+		if from.kind == place && from.stable && b.outlastsCall(c.Expr, result.Mode) || isTuple(v.typ) {
+			return b.pend(v, mark)
+		}
+		return v
+	case isTuple(v.typ) && b.lends && b.isWhole(c.Expr) && b.discards(c.Expr) && !b.a.givesResults(c.Call):
+	case isTuple(v.typ) && b.needsSorting(c):
+		return b.claimResults(c, b.pend(v, mark))
+	case isTuple(v.typ) || result.Mode == ownership.Owned:
+		if v.kind = fresh; b.termsOf(c.Func).forgetsOnError(c.Sig, 0) {
+			v.code.rewrite(func(c *code) *code { return b.rt("OnSuccess($)", c) })
+		}
+	case b.isWhole(c.Expr) && b.discards(c.Expr):
+	case b.a.moveOnly(v.typ) != nil:
+		v.kind, v.stable = place, true
+	default:
+		v.kind = fresh
+		v.code.rewrite(func(old *code) *code { return b.claim(c, old, v.typ) })
+	}
+	return b.pend(v, mark)
+}
+
+// needsSorting reports whether some of a call's several results need a statement
+// each before they are the caller's.
+func (b *builder) needsSorting(c *call) bool {
+	for i, r := range slices.Collect(c.Sig.Results().Variables()) {
+		if b.a.types.Counted(r.Type()) &&
+			(c.contract.Result(i).Mode != ownership.Owned || c.Sig.Results().Len() > 2 && b.termsOf(c.Func).forgetsOnError(c.Sig, i)) {
+			return true
+		}
+	}
+	return false
+}
+
+// discards reports whether the statement of e makes no use of its results.
+func (b *builder) discards(e ast.Expr) bool {
+	switch b.a.parent(e).(type) {
+	case *ast.ExprStmt, *ast.GoStmt, *ast.DeferStmt:
+		return true
+	case *ast.ReturnStmt:
+		return b.lends
+	}
+	return false
+}
+
+// claim returns code that gets a reference to a result that the callee lends.
+func (b *builder) claim(c *call, result *code, t types.Type) *code {
+	if r := c.contract.Result(0); r.Mode == ownership.Pooled {
+		return b.rt("Claim($, $)", c.args[ownership.PoolOperand(c.Sig)].code, result)
+	}
+	b.mayShare(c.Expr.Pos(), t)
+	b.noteRetain(c.Expr.Pos(), "the result of "+b.calleeName(c), "it is only lent")
+	return b.retain(result, t)
+}
+
+// claimResults makes temporaries of the results that the pending call v lends.
+func (b *builder) claimResults(c *call, v *value) *value {
+	b.flush()
+	// Last first, since it is the last that the callee has left for the handshake.
+	var names []*code
+	for _, part := range v.parts {
+		names = append(names, ident(part.code.parts[0].text, part.typ))
+	}
+	for i, part := range slices.Backward(v.parts) {
+		switch {
+		case part.kind != place:
+		case c.contract.Result(i).Mode != ownership.Owned:
+			b.add(b.claim(c, names[i], part.typ))
+		case b.termsOf(c.Func).forgetsOnError(c.Sig, i):
+			b.add(b.rt("Forget(&$, $)", names[i], names[len(names)-1]))
+		}
+	}
+	b.ownResults(v, names)
+	return v
+}
+
+// pinBox keeps the Box that v points into reachable until the function returns,
+// so that its finalizer cannot release a handle that is being read out of it.
+func (b *builder) pinBox(v *value) {
+	name := b.fresh("box")
+	b.pins = append(b.pins, name)
+	v.code.rewrite(func(c *code) *code { return b.rt("Pin(&$, $)", lit(name), c) })
+}
+
+func (b *builder) conversion(e *ast.CallExpr) *value {
+	x := b.expr(e.Args[0])
+	v := b.build(e, x)
+	from, to := ownership.Core(x.typ), ownership.Core(v.typ)
+	if _, fromSlice := from.(*types.Slice); fromSlice {
+		_, toSlice := to.(*types.Slice)
+		_, toString := to.(*types.Basic)
+		v.mayPanic = !toSlice && !toString && !ownership.IsInterface(v.typ)
+		return b.located(v, false)
+	}
+	if x.kind != plain && b.a.types.Counted(v.typ) {
+		v.kind, v.parts = composite, []*value{x}
+	}
+	return v
+}

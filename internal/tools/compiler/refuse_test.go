@@ -1,0 +1,38 @@
+package compiler_test
+
+import (
+	"errors"
+	"go/scanner"
+	"path/filepath"
+	"testing"
+
+	"github.com/arc-for-go/arc/internal/test/testmod"
+	"github.com/arc-for-go/arc/internal/tools/compiler"
+)
+
+func TestRefusals(t *testing.T) {
+	t.Parallel()
+	for dir, pattern := range map[string]string{"testdata/refuse": "./...", "testdata/foreign": "./refuse"} {
+		m := testmod.New(t)
+		files := copyTree(t, m, dir)
+		_, err := tryGenerate(m, compiler.Options{}, pattern)
+		list, ok := errors.AsType[scanner.ErrorList](err)
+		if !ok {
+			t.Fatalf("%s: got %v, want refusals", dir, err)
+		}
+		checkMessages(t, m, files, "ERROR", list)
+		if twins, _ := filepath.Glob(m.Path("*/*.arc.go")); len(twins) > 0 {
+			t.Errorf("a failed run wrote %q", twins)
+		}
+	}
+}
+
+// TestNotes pins the counting that the optimiser leaves: a line with no note
+// has no retain.
+func TestNotes(t *testing.T) {
+	t.Parallel()
+	m := testmod.New(t)
+	files := copyTree(t, m, "testdata/notes")
+	checkMessages(t, m, files, "NOTE", mustGenerate(t, m, compiler.Options{}, ".").Notes)
+	m.Run("go", "vet", ".")
+}

@@ -1,0 +1,173 @@
+package compiler_test
+
+import (
+	"fmt"
+	"go/ast"
+	"go/format"
+	"go/parser"
+	"go/scanner"
+	"go/token"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/arc-for-go/arc/internal/test/testmod"
+	"github.com/arc-for-go/arc/internal/tools/compiler"
+	"github.com/arc-for-go/arc/internal/tools/generate"
+	"github.com/arc-for-go/arc/internal/tools/load"
+)
+
+func TestMain(m *testing.M) {
+	_ = os.Setenv("ARCCACHE", "off")
+	os.Exit(m.Run())
+}
+
+var modes = map[string]compiler.Options{"optimised": {}, "N": {NoOptimize: true}}
+
+func tryGenerate(m *testmod.Module, opts compiler.Options, patterns ...string) (generate.Result, error) {
+	return generate.Run(generate.Config{Config: load.Config{Dir: m.Dir, Tests: true}, Patterns: patterns, NoOptimize: opts.NoOptimize, Explain: true})
+}
+
+func mustGenerate(t testing.TB, m *testmod.Module, opts compiler.Options, patterns ...string) generate.Result {
+	t.Helper()
+	result, err := tryGenerate(m, opts, patterns...)
+	if err != nil {
+		var all strings.Builder
+		scanner.PrintError(&all, err)
+		t.Fatal(all.String())
+	}
+	return result
+}
+
+// copyTree copies a directory of testdata into m, and returns its Go files.
+func copyTree(t *testing.T, m *testmod.Module, dir string) (names []string) {
+	t.Helper()
+	if err := os.CopyFS(m.Dir, os.DirFS(dir)); err != nil {
+		t.Fatal(err)
+	}
+	for _, pattern := range []string{"*.go", "*/*.go"} {
+		paths, _ := filepath.Glob(filepath.Join(dir, pattern))
+		for _, path := range paths {
+			name, _ := filepath.Rel(dir, path)
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func TestLifetimes(t *testing.T) {
+	t.Parallel()
+	for name, opts := range modes {
+		m := testmod.New(t)
+		copyTree(t, m, "testdata/lifetimes")
+		mustGenerate(t, m, opts, ".")
+		if got, want := m.Run("go", "run", "."), m.Read("want.txt"); got != want {
+			t.Errorf("%s: got\n%swant\n%s", name, got, want)
+		}
+	}
+}
+
+func TestRun(t *testing.T) {
+	forEachMode(t, func(t *testing.T, opts compiler.Options) {
+		m := testmod.New(t)
+		copyTree(t, m, "testdata/run")
+		checkPrints(t, m, opts, ".")
+	})
+}
+
+func TestForeign(t *testing.T) {
+	forEachMode(t, func(t *testing.T, opts compiler.Options) {
+		m := testmod.New(t)
+		copyTree(t, m, "testdata/foreign")
+		m.Copy("run/prelude.go", "testdata/run/prelude.go")
+		checkPrints(t, m, opts, "./run")
+	})
+}
+
+func forEachMode(t *testing.T, f func(*testing.T, compiler.Options)) {
+	t.Parallel()
+	for mode, opts := range modes {
+		t.Run(mode, func(t *testing.T) {
+			t.Parallel()
+			f(t, opts)
+		})
+	}
+}
+
+// checkPrints runs each function of a package whose doc comment has "Prints:".
+// It must print the words after that, and leave nothing alive.
+func checkPrints(t *testing.T, m *testmod.Module, opts compiler.Options, pkg string) {
+	want := map[string]string{}
+	var calls strings.Builder
+	paths, _ := filepath.Glob(m.Path(pkg + "/*.go"))
+	for _, path := range paths {
+		f, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.ParseComments)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, d := range f.Decls {
+			if fn, ok := d.(*ast.FuncDecl); ok && strings.Contains(fn.Doc.Text(), "Prints:") {
+				_, words, _ := strings.Cut(fn.Doc.Text(), "Prints:")
+				want[fn.Name.Name] = strings.Join(append(strings.Fields(words), "| live 0"), " ")
+				fmt.Fprintf(&calls, "run(%q, %[1]s)\n", fn.Name.Name)
+			}
+		}
+	}
+	m.Write(pkg+"/main.go", "package main\nfunc main() {\n"+calls.String()+"}\n")
+	for _, path := range mustGenerate(t, m, opts, pkg).Written {
+		text := testmod.Read(t, path)
+		if formatted, err := format.Source([]byte(text)); err != nil || string(formatted) != text {
+			t.Errorf("%s is not as gofmt would write it (%v)", filepath.Base(path), err)
+		}
+	}
+	m.Run("go", "vet", pkg)
+	m.Run("go", "build", "-o", "prog", pkg)
+	for _, debug := range []string{"", "rawisa=1,tagged=0"} {
+		cmd := m.Command(m.Path("prog"))
+		cmd.Env = append(os.Environ(), "ARCDEBUG="+debug)
+		out, err := cmd.CombinedOutput()
+		lines := strings.Split(strings.TrimSpace(string(out)), "\n")
+		if err != nil || len(lines) != len(want) {
+			t.Fatalf("ARCDEBUG=%s: %v, with %d lines for %d functions:\n%s", debug, err, len(lines), len(want), out)
+		}
+		for _, line := range lines {
+			if name, got, _ := strings.Cut(line, ": "); got != want[name] {
+				t.Errorf("%s, ARCDEBUG=%s:\n got %s\nwant %s", name, debug, got, want[name])
+			}
+		}
+	}
+}
+
+var expectation = regexp.MustCompile("// (ERROR|NOTE) (`.*`)")
+
+// checkMessages compares messages with the comments of the given kind in files:
+// each line must get one message for each of its patterns, and no other.
+func checkMessages(t *testing.T, m *testmod.Module, files []string, kind string, messages scanner.ErrorList) {
+	t.Helper()
+	want := map[string][]string{}
+	for _, name := range files {
+		for i, line := range strings.Split(m.Read(name), "\n") {
+			if match := expectation.FindStringSubmatch(line); match != nil && match[1] == kind {
+				want[fmt.Sprint(m.Path(name), ":", i+1)] = strings.Split(strings.Trim(match[2], "`"), "` `")
+			}
+		}
+	}
+	if len(want) == 0 {
+		t.Fatal("no expectations")
+	}
+	for _, e := range messages {
+		at := fmt.Sprint(e.Pos.Filename, ":", e.Pos.Line)
+		if patterns := want[at]; len(patterns) == 0 || !regexp.MustCompile(patterns[0]).MatchString(e.Msg) || e.Pos.Column == 0 {
+			t.Errorf("unexpected: %v", e)
+		} else {
+			want[at] = patterns[1:]
+		}
+	}
+	for at, patterns := range want {
+		if len(patterns) > 0 {
+			t.Errorf("%s: missing %q", at, patterns)
+		}
+	}
+}

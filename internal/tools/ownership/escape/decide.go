@@ -1,0 +1,340 @@
+package escape
+
+import (
+	"cmp"
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+)
+
+// decide reads the solved graph into the Result.
+func (g *graph) decide() {
+	for _, v := range g.vars {
+		g.settleHomes(v)
+	}
+	for _, n := range g.sites {
+		if n.site.Home != nil {
+			n.site.Home.Home = true
+		}
+	}
+	for _, v := range g.vars {
+		g.checkVariable(v)
+	}
+	for _, s := range g.sinks {
+		if s.kind != deferred {
+			g.checkSink(s)
+		}
+	}
+	for again := true; again; {
+		again = false
+		for _, n := range g.closures {
+			again = n.holder != nil && g.keepHidden(n) || again
+		}
+	}
+	for _, n := range g.closures {
+		if n.holder != nil {
+			g.hold(n)
+		}
+	}
+	for _, s := range g.sinks {
+		if s.kind == deferred {
+			g.extend(s)
+		}
+	}
+}
+
+// ownerOf returns the variable, site or temporary that must be alive for a
+// pointer to n to be of use, or nil.
+func ownerOf(n *node) *node {
+	switch {
+	case n.kind == view:
+		return n.owner
+	case n.class == countedClass:
+		return n
+	}
+	return nil
+}
+
+// lifetime returns the scope that an owner lives for.
+func (n *node) lifetime() *scope {
+	if n.site != nil && n.site.Home != nil {
+		return n.site.Home.scope
+	}
+	return n.scope
+}
+
+// settleHomes makes v the home of the sites that it leads to, unless they have
+// one that lasts longer. Variables come in order of declaration.
+func (g *graph) settleHomes(v *Var) {
+	g.visit(v.node.contents, func(n *node) bool {
+		if o := ownerOf(n); o != nil && o.site != nil && v.scope.outlives(o.lifetime()) && g.mayLeadTo(v.Obj.Type(), n) {
+			o.site.Home = v
+		}
+		_, isMethodValue := n.syntax.(*ast.SelectorExpr)
+		return n.kind != closure || isMethodValue
+	})
+}
+
+// owners calls f for what the closure n needs, less what it declares itself and
+// what other closures keep.
+func (g *graph) owners(n *node, f func(owner, via *node)) {
+	g.visit(n.contents, func(m *node) bool {
+		if o := ownerOf(m); o != nil && (n.fn == nil || !n.fn.scope.encloses(o.lifetime())) {
+			f(o, m)
+		}
+		return m.holder == nil
+	})
+}
+
+func (g *graph) keep(n *node, why string) {
+	if n.holder == nil {
+		n.holder = &Closure{Why: why}
+	}
+}
+
+// escapes handles the nodes that a value of type t leads to. An owner is in
+// trouble if outlived says so. Closures keep such owners; the rest go to f.
+func (g *graph) escapes(value *cell, t types.Type, how string, outlived func(owner, via *node) bool, f func(*node)) {
+	var closures []*node
+	g.visit(value, func(n *node) bool {
+		switch o := ownerOf(n); {
+		case n.kind == closure:
+			closures = append(closures, n)
+			return false
+		case n.kind == plain && n.owner != nil && n.owner.v != nil:
+			if v := n.owner.v; v.scope.inLoop && outlived(n.owner, n) && g.mayLeadTo(t, n) {
+				v.Distinct = true
+			}
+		case o != nil && outlived(o, n) && g.mayLeadTo(t, n):
+			f(n)
+		}
+		return true
+	})
+	for _, n := range closures {
+		if n.holder == nil && g.mayLeadTo(t, n) {
+			needed := false
+			g.owners(n, func(o, via *node) { needed = needed || outlived(o, via) })
+			if needed {
+				g.keep(n, how)
+			}
+		}
+	}
+}
+
+func (g *graph) checkVariable(v *Var) {
+	how := "is stored in " + v.Obj.Name() + ", which outlives it"
+	outlived := func(o, via *node) bool {
+		return v.scope.outlives(o.lifetime()) || v.scope == o.scope && v.scope.perTurn && o.v != nil && via.kind != view
+	}
+	g.escapes(v.node.contents, v.Obj.Type(), "is stored in "+v.Obj.Name()+", which outlives its variables", outlived, func(n *node) {
+		if n.kind != view || !n.owner.isBorrowed() {
+			g.refuse(n, v.blame(ownerOf(n)), how)
+		}
+	})
+	for _, n := range v.node.contents.nodes {
+		if n.kind == view && n.owner.v != nil && (n.owner.isSole() || g.types.IsForeign(n.owner.v.Obj.Type())) && g.mayLeadTo(v.Obj.Type(), n) {
+			g.checkStale(v, n.owner.v)
+		}
+	}
+}
+
+// blame returns the likeliest place where v was given a pointer to o.
+func (v *Var) blame(o *node) token.Pos {
+	if o.v == nil {
+		return o.syntax.Pos()
+	}
+	for _, places := range [][]token.Pos{v.Assignments, v.uses} {
+		if i := slices.IndexFunc(places, func(pos token.Pos) bool { return pos > o.v.Obj.Pos() }); i >= 0 {
+			return places[i]
+		}
+	}
+	return v.Obj.Pos()
+}
+
+// isBorrowed reports whether the owner is a parameter that goes on holding what
+// the caller lent.
+func (n *node) isBorrowed() bool {
+	return n.lent || n.original != nil && n.original.isBorrowed() || n.v != nil && n.v.borrowed && len(n.v.Assignments) == 0 && !n.v.AddressTaken
+}
+
+// isSole reports whether the owner visibly has the only reference: it is a
+// temporary, or a handle that came from a call and was never passed on.
+func (n *node) isSole() bool {
+	return n.kind == temp && !n.lent || n.v != nil && !n.v.copyOf && n.v.received == len(n.v.uses)
+}
+
+// checkStale refuses a use of the view v after its only owner is overwritten.
+func (g *graph) checkStale(v, owner *Var) {
+	lastSet := func(before token.Pos) (end token.Pos) {
+		for _, s := range v.sets {
+			if s.end <= before {
+				end = max(end, s.end)
+			}
+		}
+		return end
+	}
+	for _, overwrite := range owner.sets[1:] {
+		for _, use := range v.uses {
+			if set := lastSet(use); owner.declared < set && set < overwrite.end && overwrite.end <= use && use < overwrite.until {
+				g.problem(use, "%s points into the object that %s held before it was assigned, which is freed by now: "+
+					"keep the old handle in a variable of its own", v.Obj.Name(), owner.Obj.Name())
+				return
+			}
+		}
+	}
+}
+
+func (g *graph) checkSink(s sink) {
+	outlived := func(o, _ *node) bool { return s.kind != returned || s.fn.scope.encloses(o.lifetime()) }
+	g.escapes(s.value, s.typ, s.how, outlived, func(n *node) {
+		switch {
+		case s.kind == unknown, s.kind == returned && n.lent: // which goes back to its lender
+		case n.kind != view:
+			g.refuse(n, s.pos, s.how)
+		case s.kind == returned && !n.owner.isBorrowed(), s.kind == heap && (n.owner.isSole() || n.class == stringClass && !n.owner.isBorrowed()):
+			g.refuse(n, s.pos, s.how)
+		}
+	})
+}
+
+// refuse reports that a pointer to n outlives its owner, at pos, in the way
+// that how describes.
+func (g *graph) refuse(n *node, pos token.Pos, how string) {
+	const interfaceCure = "use arc.Any in place of the interface, or let the value reach its handles through an *arc.Box or arc.Weak"
+	switch {
+	case n.kind == view:
+		owner := "a temporary"
+		if v := n.owner.v; v != nil {
+			owner = v.Obj.Name()
+		} else if n.owner.site != nil {
+			owner = "a local slice, map or interface"
+		}
+		g.problem(pos, "borrowed pointer or view into %s %s, but the object may be freed by then: "+
+			"pass on the handle instead, or copy the data%s", owner, how, map[class]string{stringClass: " with strings.Clone"}[n.class])
+	case n.lent:
+		g.problem(pos, "%s is only lent for this call, and %s: copy the values out of it", n.syntax, how)
+	case n.kind == temp && n.elem != nil:
+		g.problem(pos, "interface holding a counted result %s, where nothing would release it: %s", how, interfaceCure)
+	case n.kind == variable:
+		g.problem(pos, "pointer to %s %s, but its counted values are released when its block ends: "+
+			"use arc.New or arc.Box for what must outlive its block", n.v.Obj.Name(), how)
+	case n.box && g.types.IsForeign(g.info.TypeOf(n.syntax.(ast.Expr))):
+		g.problem(pos, "interface or hand-counted struct holding %s %s, where nothing would release it: "+
+			"declare the struct in ARC source and use arc.New, or use arc.NewBox", types.ExprString(n.syntax.(ast.Expr)), how)
+	case n.box:
+		g.problem(pos, "interface holding the counted value %s %s, where nothing would release it: %s",
+			types.ExprString(n.syntax.(ast.Expr)), how, interfaceCure)
+	default:
+		what, use := g.describe(n)
+		g.problem(pos, "%s of counted values %s, where nothing would release them: use %s for what must outlive its block", what, how, use)
+	}
+}
+
+// describe names a piece of Go memory, and what would do in its place.
+func (g *graph) describe(n *node) (what, use string) {
+	if n.kind == temp {
+		return "variadic slice", "arc.Array"
+	}
+	switch t := g.info.TypeOf(n.syntax.(ast.Expr)); ownership.Core(t).(type) {
+	case *types.Slice:
+		return "Go slice", "arc.Array"
+	case *types.Map:
+		return "Go map", "arc.Map"
+	default:
+		return fmt.Sprintf("pointer to a new %s", types.TypeString(elemOf(t), func(*types.Package) string { return "" })), "arc.New or arc.Box"
+	}
+}
+
+// sees reports whether the code that makes the closure n can take hold of o.
+func (n *node) sees(o *node) bool {
+	switch {
+	case o.v != nil:
+		return o.scope.encloses(n.scope) && o.v.declared <= n.syntax.Pos()
+	case o.site != nil && o.site.Home != nil:
+		return o.site.Home.scope.encloses(n.scope) && o.site.Home.Obj.Pos() < n.syntax.Pos()
+	}
+	return o.scope == n.scope
+}
+
+// keepHidden finds the closures that the holder n may come to call, and whose
+// variables it cannot hold. They must keep their own. It reports whether there
+// were any.
+func (g *graph) keepHidden(n *node) (found bool) {
+	var behind []*node
+	g.visit(n.contents, func(m *node) bool {
+		if m.kind == closure && m.holder == nil {
+			behind = append(behind, m)
+		}
+		return m.holder == nil
+	})
+	for _, m := range behind {
+		hidden := false
+		g.owners(m, func(o, _ *node) { hidden = hidden || !n.sees(o) })
+		if hidden {
+			g.keep(m, "may be called by a closure that was made earlier")
+			found = true
+		}
+	}
+	return found
+}
+
+// hold lists what the closure n keeps.
+func (g *graph) hold(n *node) {
+	c := n.holder
+	g.owners(n, func(o, via *node) {
+		if o.lent {
+			return // there is no way to hold it, and the closure may well be waited for
+		}
+		if !n.sees(o) {
+			g.refuse(via, n.syntax.Pos(), "is used by this closure, which is made before it or outside its block")
+			return
+		}
+		if o.v != nil && slices.Contains(slices.Collect(o.scope.fn.sig.Results().Variables()), o.v.Obj) {
+			g.problem(n.syntax.Pos(), "closure that may outlive the function captures the counted result %s: "+
+				"capture a local variable, and return that", o.v.Obj.Name())
+		}
+		if h, ok := g.lengthen(o, Held); !ok {
+			c.Temps = true
+		} else if !slices.Contains(c.Holds, h) {
+			c.Holds = append(c.Holds, h)
+		}
+	})
+	slices.SortStableFunc(c.Holds, func(a, b Hold) int { return cmp.Compare(a.Var.Obj.Pos(), b.Var.Obj.Pos()) })
+	if c.Temps || len(c.Holds) > 0 {
+		g.result.Closures[n.syntax] = c
+	}
+}
+
+// lengthen adds to the extent of an owner, and returns the variable that stands
+// for it, unless it is a temporary.
+func (g *graph) lengthen(o *node, e Extent) (Hold, bool) {
+	switch {
+	case o.v != nil:
+		o.v.Extent |= e
+		return Hold{Var: o.v}, true
+	case o.site == nil:
+		g.result.Temps[o.syntax.(ast.Expr)] |= e
+	case o.site.Home == nil:
+		o.site.Extent |= e
+	default:
+		o.site.Home.HomeExtent |= e
+		return Hold{o.site.Home, true}, true
+	}
+	return Hold{}, false
+}
+
+// extend makes what a deferred call uses last until it has run.
+func (g *graph) extend(s sink) {
+	g.visit(s.value, func(n *node) bool {
+		if o := ownerOf(n); o != nil && o.lifetime().fn == s.fn {
+			g.lengthen(o, Deferred)
+		} else if n.kind == plain && n.owner != nil && n.owner.v != nil && n.owner.scope.inLoop {
+			n.owner.v.Distinct = true
+		}
+		return n.holder == nil
+	})
+}

@@ -1,0 +1,194 @@
+// Package escape works out how long counted values must live when pointers,
+// slices, interfaces and closures refer to them.
+//
+// It is an inclusion-based points-to analysis of one declaration at a time,
+// insensitive to control flow and to fields, and sharpened by types. Callees are
+// summarised on demand, one operand at a time, and only when that operand leads
+// to something counted.
+//
+// Where it cannot see what a callee does, it errs in two directions on purpose.
+// A closure is taken to be kept, because keeping its variables is always safe.
+// A pointer or view is taken to be borrowed, as the language's rule says it is;
+// only one that visibly outlives its owner is a Problem.
+package escape
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+)
+
+// A Source is a declaration with what is needed to read it.
+type Source struct {
+	// Decl is a *ast.FuncDecl with a body, or a package-level *ast.ValueSpec.
+	Decl ast.Node
+	File *ast.File
+	Info *types.Info
+}
+
+// An Env answers questions about callees.
+type Env interface {
+	// Contract returns the contract of a call.
+	Contract(ownership.Call) ownership.Contract
+	// IsARC reports whether fn is declared in ARC source.
+	IsARC(fn *types.Func) bool
+	// Implementations returns the methods in the ARC source of the caller's package
+	// that a call of an interface's method may run.
+	Implementations(method *types.Func, caller *Source) []*types.Func
+	// Source returns the body of fn, if it is the one that runs wherever the
+	// caller is built. Otherwise it returns nil.
+	Source(fn *types.Func, caller *Source) *Source
+}
+
+// A Result describes one declaration.
+type Result struct {
+	// Vars has every local variable, parameter and named result.
+	Vars map[*types.Var]*Var
+	// Sites has each expression that allocates Go memory for counted values: a
+	// literal of a slice or map, &T{}, make, new and append.
+	Sites map[ast.Expr]*Site
+	// Boxes has each counted value that is copied into something that will not
+	// release it: an interface, a method value, or a field that only lends.
+	Boxes map[ast.Expr]*Site
+	// Closures has those that outlive something that they refer to, by their
+	// *ast.FuncLit, method value, *ast.GoStmt, or call that runs one once.
+	Closures map[ast.Node]*Closure
+	// Temps has the temporaries that must outlive their statement.
+	Temps map[ast.Expr]Extent
+	// Admitted has each uncounted value that becomes one of a library's counted
+	// interface types, and that type.
+	Admitted map[ast.Expr]types.Type
+	// Conversions lists the places where a value becomes an interface.
+	Conversions []Conversion
+	Problems    []ownership.Problem
+}
+
+// An Extent says how much longer than its block or statement something lives.
+type Extent uint8
+
+const (
+	// Deferred means until the function's deferred calls have run.
+	Deferred Extent = 1 << iota
+	// Held means for as long as a Closure holds it.
+	Held
+)
+
+// A Var is a local variable, parameter or named result.
+type Var struct {
+	Obj *types.Var
+	// Func is the *ast.FuncDecl or *ast.FuncLit that declares it.
+	Func ast.Node
+	// Outermost reports whether it belongs to Func's outermost block.
+	Outermost bool
+	// InForHeader reports whether the init statement of a for declares it.
+	InForHeader bool
+	// Assignments are where it, or a counted part of it, is assigned after its declaration.
+	Assignments []token.Pos
+	// Value is what it is declared with, if that is one expression.
+	Value ast.Expr
+	// Zeroed reports that it is declared with no value.
+	Zeroed bool
+	// Assigned is what it is last assigned, if that is one expression.
+	Assigned ast.Expr
+	// Clause is the *ast.RangeStmt, *ast.CaseClause or *ast.CommClause that gives it its value, if any.
+	Clause ast.Node
+
+	AddressTaken      bool
+	Captured          bool
+	AssignedInClosure bool
+	// Distinct reports that a pointer into it may outlive one turn of a loop, so
+	// each turn needs a variable of its own.
+	Distinct bool
+	// Extent is that of its own references.
+	Extent Extent
+
+	// Home reports whether it is the Home of some Site, and HomeExtent is the
+	// extent of those sites.
+	Home       bool
+	HomeExtent Extent
+
+	scope    *scope
+	node     *node
+	address  *cell
+	declared token.Pos // where it comes into scope
+	borrowed bool      // a parameter that the caller owns
+	uses     []token.Pos
+	received int  // uses as the operand of a selector
+	copyOf   bool // it was given a reference that someone else has too
+	// sets are its assignments as a whole, the declaration included.
+	sets []set
+	// grown is the result of v = append(v, ...), of which firstAppend is the first.
+	grown       *cell
+	firstAppend ast.Expr
+}
+
+// A set is an assignment to a whole variable.
+type set struct {
+	end   token.Pos // of the statement
+	until token.Pos // the end of the code that visibly follows it
+}
+
+// A Site is a piece of Go memory that holds counted values.
+type Site struct {
+	// Home is the variable whose block it lives for. If nil, it is a temporary,
+	// with the given Extent.
+	Home   *Var
+	Extent Extent
+}
+
+// A Closure keeps what it refers to.
+type Closure struct {
+	// Once reports that it keeps them until it returns. Otherwise it keeps them
+	// until the collector frees it.
+	Once bool
+	// Holds lists what it keeps, in order of declaration.
+	Holds []Hold
+	// Temps reports that it also keeps the Held temporaries of its statement.
+	Temps bool
+	// Why says where a closure that does not run once may go.
+	Why string
+}
+
+// A Hold is a variable's own references, or else the sites whose Home it is.
+type Hold struct {
+	Var  *Var
+	Home bool
+}
+
+// A Conversion is the assignment of a value to an interface type.
+type Conversion struct {
+	Pos      token.Pos
+	From, To types.Type
+}
+
+// An Analyzer analyses declarations, and remembers the summaries of their
+// callees. It is not safe for concurrent use.
+type Analyzer struct {
+	env Env
+	// generous takes every type parameter to be counted.
+	generous  ownership.Types
+	classes   map[types.Type]class
+	summaries map[operand]*summary
+	stale     []*summary
+}
+
+// NewAnalyzer returns an analyzer that asks env about callees. If no other
+// library counts, foreign is nil.
+func NewAnalyzer(env Env, foreign ownership.Foreign) *Analyzer {
+	return &Analyzer{
+		env:       env,
+		generous:  ownership.Types{Param: func(*types.TypeParam) bool { return true }, Foreign: foreign},
+		classes:   map[types.Type]class{},
+		summaries: map[operand]*summary{},
+	}
+}
+
+// Analyze describes a declaration, in which ts says what is counted.
+func (a *Analyzer) Analyze(src *Source, ts *ownership.Types) *Result {
+	g := a.newGraph(src, ts, nil)
+	g.build()
+	g.decide()
+	return g.result
+}

@@ -1,0 +1,99 @@
+package paths
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+)
+
+// isDestructor reports whether fn is the method that ends its receiver.
+func (a *analysis) isDestructor(fn *types.Func) bool {
+	recv := fn.Signature().Recv()
+	if recv == nil {
+		return false
+	}
+	if c := a.kinds.of(recv.Type()); c != nil {
+		return named(c.Release, fn.Name()) != nil
+	}
+	return slices.Contains([]string{"dealloc", "close", "destroy", "dispose", "free", "release"}, strings.ToLower(fn.Name()))
+}
+
+// missedFields reports the owning fields that a type's destructors leave alone.
+func (a *analysis) missedFields() (faults []Fault) {
+	methods := make(map[*types.Struct][]*ast.FuncDecl)
+	var order []*types.Struct
+	for _, decl := range a.order {
+		if recv := a.funcOf(decl).Signature().Recv(); recv != nil && structOf(recv.Type()) != nil {
+			st := structOf(types.Unalias(pointee(recv.Type())).(*types.Named).Origin())
+			if methods[st] == nil {
+				order = append(order, st)
+			}
+			methods[st] = append(methods[st], decl)
+		}
+	}
+	for _, st := range order {
+		faults = append(faults, a.missedFieldsOf(st, methods[st])...)
+	}
+	return faults
+}
+
+func (a *analysis) funcOf(decl *ast.FuncDecl) *types.Func {
+	return a.Info.Defs[decl.Name].(*types.Func)
+}
+
+func (a *analysis) missedFieldsOf(st *types.Struct, methods []*ast.FuncDecl) (faults []Fault) {
+	var destructor *ast.Ident
+	filled, released := make(map[string]bool), make(map[string]bool)
+	for _, decl := range methods {
+		f, ends := a.findings[decl], a.isDestructor(a.funcOf(decl))
+		if ends && (f == nil || f.skipped || f.summary.Use(0) == ownership.Keeps) {
+			return nil
+		}
+		if ends && destructor == nil {
+			destructor = decl.Name
+		}
+		for i := 0; f != nil && i < len(f.summary.Changes); i++ {
+			if c := f.summary.Changes[i]; c.Operand == 0 {
+				filled[c.Field] = filled[c.Field] || c.Fills
+				released[c.Field] = released[c.Field] || c.Releases && ends
+			}
+		}
+	}
+	if destructor == nil || released[ownership.AnyField] {
+		return nil
+	}
+	for _, field := range flatFields(st) {
+		u := a.known.fields[field]
+		inner := structOf(field.Type())
+		switch {
+		case u == nil || u.filled.Node == nil || u.scratch || released[field.Name()]:
+		case !filled[field.Name()] && !a.answersFor(st, field, released):
+			// Other types that embed the same struct may be the ones to fill it.
+		case destructor.Name == "Dealloc" && a.kinds.runtime.Counted(field.Type()):
+			// The runtime releases it.
+		case field.Embedded() && inner != nil && slices.ContainsFunc(flatFields(inner), func(f *types.Var) bool { return released[f.Name()] }):
+		default:
+			faults = append(faults, Fault{Kind: FieldMissed, Field: field, At: Event{Use, destructor}, Before: u.filled})
+		}
+	}
+	return faults
+}
+
+// answersFor reports whether field is st's own, or is in an embedded struct that
+// has a destructor, which st's neither calls nor replaces by releasing its fields.
+func (a *analysis) answersFor(st *types.Struct, field *types.Var, released map[string]bool) bool {
+	for f := range st.Fields() {
+		if f == field {
+			return true
+		}
+		if isEmbeddedStruct(f) && a.kinds.of(f.Type()) != nil {
+			if inner := flatFields(structOf(f.Type())); slices.Contains(inner, field) {
+				return !slices.ContainsFunc(inner, func(f *types.Var) bool { return released[f.Name()] })
+			}
+		}
+	}
+	return false
+}
