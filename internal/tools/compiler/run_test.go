@@ -5,18 +5,16 @@ import (
 	"go/ast"
 	"go/format"
 	"go/parser"
-	"go/scanner"
 	"go/token"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
+	"github.com/arc-for-go/arc/internal/test/compiletest"
+
 	"github.com/arc-for-go/arc/internal/test/testmod"
 	"github.com/arc-for-go/arc/internal/tools/compiler"
-	"github.com/arc-for-go/arc/internal/tools/generate"
-	"github.com/arc-for-go/arc/internal/tools/load"
 )
 
 func TestMain(m *testing.M) {
@@ -26,43 +24,12 @@ func TestMain(m *testing.M) {
 
 var modes = map[string]compiler.Options{"optimised": {}, "N": {NoOptimize: true}}
 
-func tryGenerate(m *testmod.Module, opts compiler.Options, patterns ...string) (generate.Result, error) {
-	return generate.Run(generate.Config{Config: load.Config{Dir: m.Dir, Tests: true}, Patterns: patterns, NoOptimize: opts.NoOptimize, Explain: true})
-}
-
-func mustGenerate(t testing.TB, m *testmod.Module, opts compiler.Options, patterns ...string) generate.Result {
-	t.Helper()
-	result, err := tryGenerate(m, opts, patterns...)
-	if err != nil {
-		var all strings.Builder
-		scanner.PrintError(&all, err)
-		t.Fatal(all.String())
-	}
-	return result
-}
-
-// copyTree copies a directory of testdata into m, and returns its Go files.
-func copyTree(t *testing.T, m *testmod.Module, dir string) (names []string) {
-	t.Helper()
-	if err := os.CopyFS(m.Dir, os.DirFS(dir)); err != nil {
-		t.Fatal(err)
-	}
-	for _, pattern := range []string{"*.go", "*/*.go"} {
-		paths, _ := filepath.Glob(filepath.Join(dir, pattern))
-		for _, path := range paths {
-			name, _ := filepath.Rel(dir, path)
-			names = append(names, name)
-		}
-	}
-	return names
-}
-
 func TestLifetimes(t *testing.T) {
 	t.Parallel()
 	for name, opts := range modes {
 		m := testmod.New(t)
-		copyTree(t, m, "testdata/lifetimes")
-		mustGenerate(t, m, opts, ".")
+		compiletest.CopyTree(t, m, "testdata/lifetimes")
+		compiletest.MustGenerate(t, m, opts, ".")
 		if got, want := m.Run("go", "run", "."), m.Read("want.txt"); got != want {
 			t.Errorf("%s: got\n%swant\n%s", name, got, want)
 		}
@@ -72,7 +39,7 @@ func TestLifetimes(t *testing.T) {
 func TestRun(t *testing.T) {
 	forEachMode(t, func(t *testing.T, opts compiler.Options) {
 		m := testmod.New(t)
-		copyTree(t, m, "testdata/run")
+		compiletest.CopyTree(t, m, "testdata/run")
 		checkPrints(t, m, opts, ".")
 	})
 }
@@ -80,7 +47,7 @@ func TestRun(t *testing.T) {
 func TestForeign(t *testing.T) {
 	forEachMode(t, func(t *testing.T, opts compiler.Options) {
 		m := testmod.New(t)
-		copyTree(t, m, "testdata/foreign")
+		compiletest.CopyTree(t, m, "testdata/foreign")
 		m.Copy("run/prelude.go", "testdata/run/prelude.go")
 		checkPrints(t, m, opts, "./run")
 	})
@@ -116,7 +83,7 @@ func checkPrints(t *testing.T, m *testmod.Module, opts compiler.Options, pkg str
 		}
 	}
 	m.Write(pkg+"/main.go", "package main\nfunc main() {\n"+calls.String()+"}\n")
-	for _, path := range mustGenerate(t, m, opts, pkg).Written {
+	for _, path := range compiletest.MustGenerate(t, m, opts, pkg).Written {
 		text := testmod.Read(t, path)
 		if formatted, err := format.Source([]byte(text)); err != nil || string(formatted) != text {
 			t.Errorf("%s is not as gofmt would write it (%v)", filepath.Base(path), err)
@@ -140,34 +107,4 @@ func checkPrints(t *testing.T, m *testmod.Module, opts compiler.Options, pkg str
 	}
 }
 
-var expectation = regexp.MustCompile("// (ERROR|NOTE) (`.*`)")
-
-// checkMessages compares messages with the comments of the given kind in files:
-// each line must get one message for each of its patterns, and no other.
-func checkMessages(t *testing.T, m *testmod.Module, files []string, kind string, messages scanner.ErrorList) {
-	t.Helper()
-	want := map[string][]string{}
-	for _, name := range files {
-		for i, line := range strings.Split(m.Read(name), "\n") {
-			if match := expectation.FindStringSubmatch(line); match != nil && match[1] == kind {
-				want[fmt.Sprint(m.Path(name), ":", i+1)] = strings.Split(strings.Trim(match[2], "`"), "` `")
-			}
-		}
-	}
-	if len(want) == 0 {
-		t.Fatal("no expectations")
-	}
-	for _, e := range messages {
-		at := fmt.Sprint(e.Pos.Filename, ":", e.Pos.Line)
-		if patterns := want[at]; len(patterns) == 0 || !regexp.MustCompile(patterns[0]).MatchString(e.Msg) || e.Pos.Column == 0 {
-			t.Errorf("unexpected: %v", e)
-		} else {
-			want[at] = patterns[1:]
-		}
-	}
-	for at, patterns := range want {
-		if len(patterns) > 0 {
-			t.Errorf("%s: missing %q", at, patterns)
-		}
-	}
-}
+var mustGenerate = compiletest.MustGenerate

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/arc-for-go/arc/internal/tools/compiler"
+	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/load"
 	"github.com/arc-for-go/arc/internal/tools/twin"
 )
@@ -122,13 +122,13 @@ func (s inferenceStore) stampOf(m *packages.Package) []byte {
 	return fmt.Appendf(nil, "%x\n", sha256.Sum256(fmt.Appendf(nil, "%s %s %x", s.settings, s.config, s.digestOf(m))))
 }
 
-func (s inferenceStore) Load(m *packages.Package, in *compiler.Inference) bool {
+func (s inferenceStore) Load(m *packages.Package, in *program.Inference) bool {
 	text, _ := os.ReadFile(s.entry(m.Dir + " " + m.ID)) // a missing entry has no stamp
 	text, current := bytes.CutPrefix(text, s.stampOf(m))
 	return s.dir != "" && current && json.Valid(text) && json.Unmarshal(text, in) == nil
 }
 
-func (s inferenceStore) Save(m *packages.Package, in *compiler.Inference) {
+func (s inferenceStore) Save(m *packages.Package, in *program.Inference) {
 	if text, err := json.Marshal(in); err == nil {
 		s.write(m.Dir+" "+m.ID, append(s.stampOf(m), text...))
 	}

@@ -1,0 +1,134 @@
+// Package check analyses the declarations of ARC source, and finds what must be
+// refused in them. An [Analysis] is what the later passes know of a declaration.
+package check
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"go/version"
+	"slices"
+
+	"github.com/arc-for-go/arc/internal/tools/compiler/program"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
+)
+
+// A Checker analyses the declarations of a program, each once.
+type Checker struct {
+	*program.Program
+	analyses map[*program.Declaration]*Analysis
+	generics map[*program.Unit]*generics
+}
+
+// New returns a checker of p.
+func New(p *program.Program) *Checker {
+	return &Checker{p, map[*program.Declaration]*Analysis{}, map[*program.Unit]*generics{}}
+}
+
+// An Analysis is all that is known of a declaration before it is rewritten.
+type Analysis struct {
+	*program.Declaration
+	Counting *ownership.Types
+	// Involved is false if the declaration has nothing to do with counting.
+	Involved bool
+	Escapes  *escape.Result
+	Parents  map[ast.Node]ast.Node
+	Uses     map[types.Object][]*ast.Ident
+	Problems []ownership.Problem
+
+	checker *Checker
+}
+
+// Analyze examines d with the type parameters that can be counted.
+func (c *Checker) Analyze(d *program.Declaration) *Analysis {
+	if c.analyses[d] == nil {
+		c.analyses[d] = c.examine(d, c.GenericsOf(d.Unit).IsCountedParam)
+	}
+	return c.analyses[d]
+}
+
+// examine analyses d, and finds all that must be refused in it.
+func (c *Checker) examine(d *program.Declaration, counted func(*types.TypeParam) bool) *Analysis {
+	a := &Analysis{
+		Declaration: d, checker: c, Counting: d.NewTypes(counted),
+		Parents: map[ast.Node]ast.Node{}, Uses: map[types.Object][]*ast.Ident{},
+	}
+	ast.PreorderStack(d.Decl, nil, func(n ast.Node, stack []ast.Node) bool {
+		if len(stack) > 0 {
+			a.Parents[n] = stack[len(stack)-1]
+		}
+		if id, ok := n.(*ast.Ident); ok && a.Info.Uses[id] != nil {
+			a.Uses[a.Info.Uses[id]] = append(a.Uses[a.Info.Uses[id]], id)
+		}
+		if e, ok := n.(ast.Expr); ok && !a.Involved {
+			t := a.Info.TypeOf(e)
+			a.Involved = a.Counting.Counted(t) || a.Counting.PointsToCounted(t) || a.reachesCounted(e) || a.isLentMemory(e)
+		}
+		return true
+	})
+	ast.Inspect(d.Decl, a.check)
+	if a.Involved = a.Involved && a.hasCode(); !a.Involved {
+		return a
+	}
+	if v := a.Info.FileVersions[a.Syntax]; v != "" && version.Compare(v, "go1.22") < 0 {
+		a.refuse(d.Decl.Pos(), "counting needs the loop variables of go1.22 or later, but this file is %s", v)
+	}
+	a.Escapes = a.Program.Analyzer.Analyze(&d.Source, a.Counting)
+	a.Problems = append(a.Problems, a.Escapes.Problems...)
+	for _, c := range a.Escapes.Conversions {
+		a.checkMethods(c.Pos, c.From, c.To)
+	}
+	a.checkBorrowedReturns()
+	a.checkOverwrittenOwners()
+	a.checkKeptMethodValues()
+	return a
+}
+
+// reachesCounted reports whether e selects a method through a counted field
+// that is embedded behind a pointer, and so is not mentioned.
+func (a *Analysis) reachesCounted(e ast.Expr) bool {
+	sel, _ := e.(*ast.SelectorExpr)
+	if s := a.Info.Selections[sel]; s != nil && s.Kind() == types.MethodVal {
+		t, _ := ownership.Receiver(s)
+		return a.Counting.Counted(t) || a.Counting.PointsToCounted(t)
+	}
+	return false
+}
+
+// isLentMemory reports whether e names a function with a parameter that points to
+// counted values. Used as a value, it must not keep them.
+func (a *Analysis) isLentMemory(e ast.Expr) bool {
+	id, _ := e.(*ast.Ident)
+	fn, ok := a.Info.Uses[id].(*types.Func)
+	if !ok {
+		return false
+	}
+	sig := fn.Signature()
+	if instance, ok := a.Info.Instances[id]; ok {
+		sig = instance.Type.(*types.Signature)
+	}
+	return slices.ContainsFunc(ownership.Operands(sig), func(v *types.Var) bool { return a.Counting.PointsToCounted(v.Type()) })
+}
+
+// hasCode reports whether the declaration has anything to run that matters. A
+// blank variable with no call in it is only an assertion about types.
+func (a *Analysis) hasCode() bool {
+	switch decl := a.Decl.(type) {
+	case *ast.FuncDecl:
+		return decl.Body != nil
+	case *ast.ValueSpec:
+		named := slices.ContainsFunc(decl.Names, func(id *ast.Ident) bool { return id.Name != "_" })
+		return len(decl.Values) > 0 && (named || program.Contains(decl, func(e *ast.CallExpr) bool { return a.Info.Types[e.Fun].IsValue() }))
+	}
+	return false
+}
+
+func (a *Analysis) refuse(pos token.Pos, format string, args ...any) {
+	a.Problems = append(a.Problems, problemf(pos, format, args...))
+}
+
+func problemf(pos token.Pos, format string, args ...any) ownership.Problem {
+	return ownership.Problem{Pos: pos, Message: fmt.Sprintf(format, args...)}
+}

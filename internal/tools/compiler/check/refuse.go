@@ -1,0 +1,225 @@
+package check
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/arc-for-go/arc/internal/tools/compiler/program"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+)
+
+func (a *Analysis) check(n ast.Node) bool {
+	switch n := n.(type) {
+	case *ast.Ident:
+		if instance, ok := a.Info.Instances[n]; ok {
+			a.checkInstance(n, a.Info.Uses[n], instance.TypeArgs)
+		}
+		if fn, ok := a.Info.Uses[n].(*types.Func); ok {
+			a.checkFuncUse(n, fn)
+		}
+	case *ast.SendStmt:
+		a.checkChannel(n.Chan, n.Arrow)
+	case *ast.UnaryExpr:
+		if n.Op == token.ARROW {
+			a.checkChannel(n.X, n.Pos())
+		}
+	case *ast.RangeStmt:
+		a.checkChannel(n.X, n.X.Pos())
+		a.checkShape(n.X)
+	case *ast.CallExpr:
+		a.checkUnsafe(n)
+		a.checkForeignCall(n)
+		a.checkReflection(n)
+	case *ast.TypeAssertExpr:
+		a.checkAssertion(n)
+	case *ast.IndexExpr:
+		a.checkShape(n.X)
+	case *ast.AssignStmt:
+		for _, lhs := range n.Lhs {
+			a.checkForeignStore(lhs)
+		}
+	case *ast.DeferStmt:
+		a.checkDeferredResults(n.Call)
+	case *ast.GoStmt:
+		if call, _ := ownership.ParseCall(a.Info, n.Call); call.Builtin != "" && len(n.Call.Args) > 0 &&
+			a.Counting.PointsToCounted(a.Info.TypeOf(n.Call.Args[0])) {
+			a.refuse(n.Pos(), "go statement calls %s on counted values: call it in a function literal", call.Builtin)
+		}
+	}
+	return true
+}
+
+func (a *Analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
+	var use ast.Node = id
+	sel, _ := a.Parents[id].(*ast.SelectorExpr)
+	if sel != nil {
+		use = sel
+	}
+	sig := fn.Signature()
+	cure := program.CountsByHand(fn)
+	if s := a.Info.Selections[sel]; s != nil {
+		if p, ok := types.Unalias(s.Recv()).(*types.TypeParam); ok && program.IsHandleParam(p) && fn.Name() == "Retain" {
+			cure = program.ByHand["Retain"]
+		}
+	}
+	if op := a.ForeignOperation(fn, sel, a.Counting); op != "" {
+		cure = strings.Replace(program.ByHand[op], "the zero handle", "nil", 1)
+	}
+	switch t := a.TermsOf(fn); {
+	case cure == "" && t != nil && t.Obstacle != "":
+		a.refuse(id.Pos(), "cannot call %s from ARC source: %s", ownership.FuncName(fn), t.Obstacle)
+		return
+	case cure != "":
+		a.refuse(id.Pos(), "%s called by hand in ARC source, where the compiler counts: %s", fn.Name(), cure)
+		return
+	case fn.Name() == "Dealloc" && sig.Recv() != nil && sig.Params().Len()+sig.Results().Len() == 0:
+		a.refuse(id.Pos(), "Dealloc called by hand in ARC source: it runs once, at the last release; "+
+			"put what you need to call in a method of another name")
+	case fn.Pkg() != nil && fn.Pkg().Path() == program.SupportPath:
+		a.refuse(id.Pos(), "%s is for generated code, and counts by hand: remove the call", fn.Name())
+	}
+
+	if recv := sig.Recv(); recv != nil {
+		if t, ok := types.Unalias(program.Deref(recv.Type())).(*types.Named); ok && t.TypeArgs().Len() > 0 && !types.IsInterface(t) {
+			a.checkInstance(id, t.Obj(), t.TypeArgs())
+		}
+	}
+	for a.isInstantiation(a.Parent(use), use) {
+		use = a.Parent(use)
+	}
+	if call, ok := a.Parent(use).(*ast.CallExpr); !ok || ast.Unparen(call.Fun) != use {
+		how := a.Unusual(fn)
+		if s := a.Info.Selections[sel]; s != nil && s.Kind() == types.MethodExpr && a.ContractOf(fn).Result(0).Mode == ownership.View {
+			how = "returns a view of its receiver"
+		}
+		if sig, ok := a.Info.TypeOf(use.(ast.Expr)).(*types.Signature); ok && a.CallsBackUnheld(fn, sig) {
+			how = "does not hold the values that it gives its callback"
+		}
+		if how != "" {
+			a.refuse(id.Pos(), "%s %s, which a function value cannot say: call it, or wrap it in a function literal", fn.Name(), how)
+		}
+	}
+}
+
+func (a *Analysis) isInstantiation(n, generic ast.Node) bool {
+	switch n := n.(type) {
+	case *ast.IndexExpr:
+		return ast.Unparen(n.X) == generic
+	case *ast.IndexListExpr:
+		return ast.Unparen(n.X) == generic
+	}
+	return false
+}
+
+// checkMethods refuses to see a type through an interface that would hide how
+// one of its methods counts.
+func (a *Analysis) checkMethods(pos token.Pos, from, to types.Type) {
+	iface, ok := to.Underlying().(*types.Interface)
+	if !ok || a.Counting.IsForeign(from) && a.Counting.IsForeign(to) {
+		return
+	}
+	for want := range iface.Methods() {
+		obj, _, _ := types.LookupFieldOrMethod(from, true, want.Pkg(), want.Name())
+		have, ok := obj.(*types.Func)
+		if !ok || have.Origin() == want.Origin() {
+			continue
+		}
+		if program.CountsByHand(have) != "" || a.Counting.IsForeign(from) && (a.Libs.IsRetainName(have.Name()) || a.Libs.IsReleaseName(have.Name())) {
+			a.refuse(pos, "%s is used as %s, through which %s could be called by hand: use an interface without that method",
+				a.TypeString(from), a.TypeString(to), have.Name())
+		} else if a.Counting.IsForeign(to) && (a.Libs.IsRetainName(have.Name()) || a.Libs.IsReleaseName(have.Name())) {
+			continue // they are how it counts
+		} else if a.Unusual(have) != a.Unusual(want) || !slices.Equal(a.ContractOf(have).Consumes, a.ContractOf(want).Consumes) {
+			a.refuse(pos, "%s is used as %s, but their %s methods disagree on ownership: give both the same //arc: directives",
+				a.TypeString(from), a.TypeString(to), have.Name())
+		}
+	}
+}
+
+func (a *Analysis) checkChannel(e ast.Expr, pos token.Pos) {
+	ch, ok := ownership.Core(a.Info.TypeOf(e)).(*types.Chan)
+	if !ok {
+		return
+	}
+	// Other libraries have a convention: the sender gives, and the receiver owns.
+	switch elem := ch.Elem(); {
+	case (&ownership.Types{Param: a.Counting.Param}).Counted(elem):
+		a.refuse(pos, "Go channel of the counted type %s, whose unread elements nothing would release: use arc.Chan", a.TypeString(elem))
+	case a.Libs != nil && !a.Counting.Counted(elem) && (a.HoldsForeign(elem) || a.ElementsAreForeign(elem)):
+		a.refuse(pos, "Go channel of %s, which holds references that are counted by hand: use it from a file that counts by hand", a.TypeString(elem))
+	}
+}
+
+func (a *Analysis) checkUnsafe(e *ast.CallExpr) {
+	if len(e.Args) != 1 || !a.Info.Types[e.Fun].IsType() {
+		return
+	}
+	from, to := a.Info.TypeOf(e.Args[0]), a.Info.TypeOf(e)
+	isUnsafe := func(t types.Type) bool { return ownership.Core(t) == types.Typ[types.UnsafePointer] }
+	if isUnsafe(to) && a.Counting.PointsToCounted(from) || isUnsafe(from) && a.Counting.PointsToCounted(to) {
+		a.refuse(e.Pos(), "counted value converted through unsafe.Pointer, where the compiler cannot follow it: "+
+			"use arc.Bridge or arc.BridgeRetained, and arc.FromRaw or arc.BridgeTransfer")
+	}
+}
+
+// checkDeferredResults refuses a deferred call that must be wrapped for its
+// results to be released, if that could stop its recover from working.
+func (a *Analysis) checkDeferredResults(e *ast.CallExpr) {
+	call, _ := ownership.ParseCall(a.Info, e)
+	if !a.GivesResults(call) || ownership.InRuntime(call.Func) {
+		return
+	}
+	var body *ast.BlockStmt
+	info := a.Info
+	if lit, ok := ast.Unparen(e.Fun).(*ast.FuncLit); ok {
+		body = lit.Body
+	} else if call.Func != nil {
+		if d := a.BodyOf(call.Func, a.File); d != nil {
+			body, info = d.Decl.(*ast.FuncDecl).Body, d.Info
+		}
+	}
+	if body == nil || program.CallsRecover(info, body) {
+		a.refuse(e.Pos(), "deferred function has a counted result, and may call recover: defer a function literal with no results")
+	}
+}
+
+// checkKeptMethodValues refuses a method value that must be wrapped to keep what
+// it refers to, if that would stop its recover from working.
+func (a *Analysis) checkKeptMethodValues() {
+	for n := range ast.Preorder(a.Decl) {
+		e, ok := n.(*ast.SelectorExpr)
+		if !ok || a.Escapes.Closures[e] == nil {
+			continue
+		}
+		if d := a.BodyOf(a.Info.Uses[e.Sel].(*types.Func), a.File); d != nil && program.CallsRecover(d.Info, d.Decl) {
+			a.refuse(e.Pos(), "%s calls recover, which would do nothing in a method value that keeps counted values: "+
+				"defer the method itself, or call recover in a function literal", e.Sel.Name)
+		}
+	}
+}
+
+// CheckDirectives refuses //arc: comments that are wrong, or that nothing reads.
+func CheckDirectives(s *program.File) (problems []ownership.Problem) {
+	read := map[*ast.CommentGroup]bool{}
+	for _, d := range s.ByNode {
+		if fn, ok := d.Obj.(*types.Func); ok && d.File == s {
+			_, _, wrong := ownership.ApplyDirectives(fn, d.Doc)
+			problems, read[d.Doc] = append(problems, wrong...), true
+		}
+	}
+	for _, group := range s.Syntax.Comments {
+		for _, comment := range group.List {
+			switch name, _, ok := ownership.ParseDirective(comment.Text); {
+			case !ok || name == "ignore" || name == "twin":
+			case name != "consumes" && name != "borrowed":
+				problems = append(problems, problemf(comment.Pos(), "unknown directive //arc:%s: the directives are consumes, borrowed and ignore", name))
+			case !read[group]:
+				problems = append(problems, problemf(comment.Pos(), "misplaced //arc:%s: put it in the doc comment of a function or method", name))
+			}
+		}
+	}
+	return problems
+}

@@ -1,0 +1,84 @@
+package lower
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+
+	"github.com/arc-for-go/arc/internal/tools/compiler/optimize"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
+)
+
+// noise returns the events that keep the statement from being quiet.
+func (b *builder) noise() []optimize.Event {
+	n := b.node
+	if b.span != nil {
+		n = b.span
+	}
+	return optimize.Between(b.borrowing.Noise, n.Pos(), n.End())
+}
+
+// isQuiet reports whether no object can die during the statement.
+func (b *builder) isQuiet() bool { return !b.optimizer.Off && len(b.noise()) == 0 }
+
+func (d *decl) explain(e optimize.Event) string {
+	return fmt.Sprintf("%s on line %d", e.Why, d.Fset.Position(e.Pos).Line)
+}
+
+func (b *builder) explainNoise() string {
+	if noise := b.noise(); len(noise) > 0 {
+		return ", since " + b.explain(noise[0])
+	}
+	return ""
+}
+
+func (d *decl) noteRetain(pos token.Pos, what, why string) { d.Note(pos, "retain %s: %s", what, why) }
+
+// noteValue explains a retain of v, or refuses it if v has none.
+func (b *builder) noteValue(v *value, why string) {
+	pos, what := b.pos, "value"
+	if v.expr != nil {
+		pos, what = v.expr.Pos(), types.ExprString(v.expr)
+	}
+	b.mayShare(pos, v.typ)
+	b.noteRetain(pos, what, why)
+}
+
+// notePiles explains where a loop gives new Go memory to a variable that is declared
+// outside it. What the old memory holds lives on until the variable's block ends.
+func (d *decl) notePiles() {
+	for n := range ast.Preorder(d.a.Decl) {
+		s, ok := n.(*ast.AssignStmt)
+		for i := 0; ok && i < len(s.Lhs) && len(s.Lhs) == len(s.Rhs); i++ {
+			if v := d.a.VarOf(s.Lhs[i]); v != nil && v.Home && d.repeats(s, v) && !d.keepsMemory(s.Rhs[i], v) {
+				d.Note(s.Lhs[i].Pos(), "late release: what %s refers to lives until its block ends, however often it is assigned: "+
+					"clear and reuse it, or declare it in the loop", v.Obj.Name())
+			}
+		}
+	}
+}
+
+// repeats reports whether n is in a loop that v is declared outside.
+func (d *decl) repeats(n ast.Node, v *escape.Var) bool {
+	for ; n != nil && n.Pos() > v.Obj.Pos(); n = d.a.Parents[n] {
+		switch n.(type) {
+		case *ast.ForStmt, *ast.RangeStmt:
+			return true
+		}
+	}
+	return false
+}
+
+// keepsMemory reports whether e is v, grown or cut at its end.
+func (d *decl) keepsMemory(e ast.Expr, v *escape.Var) bool {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.SliceExpr:
+		return e.Low == nil && d.keepsMemory(e.X, v)
+	case *ast.CallExpr:
+		call, _ := ownership.ParseCall(d.Info, e)
+		return call.Builtin == "append" && d.keepsMemory(e.Args[0], v)
+	}
+	return d.a.VarOf(e) == v
+}

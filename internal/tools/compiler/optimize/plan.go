@@ -1,0 +1,97 @@
+// Package optimize finds the counting that a declaration can do without.
+//
+// Code is quiet if no object can die while it runs: it releases nothing, calls
+// only quiet functions, and does not synchronise with a goroutine that might.
+// In quiet code a retain and its release cancel, since whatever held the object
+// before still holds it. That is the whole of the optimiser's licence to borrow,
+// and is why borrowing never changes when an object dies.
+//
+// Only ARC source of the same package is read. Anything else can change without
+// this package's twins being generated again.
+package optimize
+
+import (
+	"go/ast"
+	"go/token"
+	"slices"
+
+	"github.com/arc-for-go/arc/internal/tools/compiler/check"
+	"github.com/arc-for-go/arc/internal/tools/compiler/program"
+	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
+)
+
+// An Optimizer plans the declarations of a program, each once.
+type Optimizer struct {
+	*check.Checker
+	// Off keeps all the counting that the rules describe.
+	Off   bool
+	plans map[*program.Declaration]*Plan
+}
+
+// New returns an optimizer of what c analyses.
+func New(c *check.Checker, off bool) *Optimizer {
+	return &Optimizer{c, off, map[*program.Declaration]*Plan{}}
+}
+
+// An Event is something in a declaration that may not be quiet.
+type Event struct {
+	Pos token.Pos
+	// If write is set, the event is noise only if that variable owns its value.
+	write *escape.Var
+	// If callee is set, the event is noise only if that function is not quiet.
+	callee body
+	Why    string
+}
+
+// A body is a function declaration, or a literal in one.
+type body struct {
+	by     *Optimizer
+	in     *program.Declaration
+	Syntax ast.Node
+}
+
+// A Plan is the optimiser's knowledge of one declaration.
+type Plan struct {
+	*check.Analysis
+	optimizer *Optimizer
+
+	events []Event // by position
+	// Lent has the variables that someone else always owns.
+	Lent map[*escape.Var]bool
+	// Aliased has the variables that lend to others, and where the last of those ends.
+	Aliased map[*escape.Var]token.Pos
+	// Candidates has the variables that can borrow if their scope is quiet, and
+	// where that scope starts.
+	Candidates map[*escape.Var]token.Pos
+	// known has the bodies that have been found quiet, or not.
+	known map[ast.Node]bool
+	// Defers has the functions that have a defer statement.
+	Defers map[ast.Node]bool
+
+	onlyReference map[*escape.Var]bool // see isOnlyReference
+}
+
+// PlanOf lists the events of a declaration.
+func (o *Optimizer) PlanOf(d *program.Declaration) *Plan {
+	if a := o.plans[d]; a != nil {
+		return a
+	}
+	a := &Plan{
+		Analysis: o.Analyze(d), optimizer: o,
+		Lent: map[*escape.Var]bool{}, Aliased: map[*escape.Var]token.Pos{}, Candidates: map[*escape.Var]token.Pos{},
+		known: map[ast.Node]bool{}, Defers: map[ast.Node]bool{},
+	}
+	o.plans[d] = a
+	if a.Escapes == nil { // needed only to resolve its function variables
+		a.Escapes = a.Program.Analyzer.Analyze(&a.Source, a.Counting)
+	}
+	for n := range ast.Preorder(a.Decl) {
+		a.scanNode(n)
+	}
+	vars := a.VarsInOrder()
+	for _, v := range vars {
+		a.classify(v)
+	}
+	slices.SortStableFunc(a.events, func(x, y Event) int { return int(x.Pos - y.Pos) })
+	return a
+}

@@ -1,0 +1,109 @@
+package program
+
+import (
+	"go/ast"
+	"go/build/constraint"
+	"go/token"
+	"go/types"
+	"path/filepath"
+
+	"github.com/arc-for-go/arc/internal/tools/load"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
+	"github.com/arc-for-go/arc/internal/tools/twin"
+)
+
+// A Unit is a package, indexed.
+type Unit struct {
+	*Program
+	*load.Package
+	// Decls has every declaration that can hold code or instantiate a generic.
+	Decls  []*Declaration
+	ByNode map[ast.Node]*Declaration
+	// funcs has functions, methods and the methods of interfaces, by FuncName.
+	funcs   map[string]*Declaration
+	fields  map[string]bool          // see arcFields
+	methods map[string][]*types.Func // see Implementations
+}
+
+// A File is a file of a unit.
+type File struct {
+	*Unit
+	*load.File
+	Constraint constraint.Expr
+	ARC        bool
+	// platform tells apart files that are not built together everywhere. It is
+	// empty for a file that is always built.
+	platform string
+}
+
+// A Declaration is a *ast.FuncDecl, a package-level *ast.ValueSpec or
+// *ast.TypeSpec, or the *ast.Field of an interface's method.
+type Declaration struct {
+	*File
+	escape.Source
+	Obj types.Object
+	Doc *ast.CommentGroup
+}
+
+// UnitFor returns the index of pkg.
+func (c *Program) UnitFor(pkg *load.Package) *Unit {
+	u := c.units[pkg]
+	if u != nil {
+		return u
+	}
+	u = &Unit{Program: c, Package: pkg, ByNode: map[ast.Node]*Declaration{}, funcs: map[string]*Declaration{}}
+	c.units[pkg] = u
+	for _, f := range pkg.Files {
+		s := &File{Unit: u, File: f, Constraint: twin.Constraint(f.Src)}
+		s.ARC, s.platform = twin.IsSource(s.Constraint), load.Platform(filepath.Base(f.Path), s.Constraint)
+		c.FileOf[f.Syntax] = s
+		for _, d := range f.Syntax.Decls {
+			s.index(d)
+		}
+	}
+	return u
+}
+
+func (s *File) index(d ast.Decl) {
+	add := func(n ast.Node, name *ast.Ident, doc *ast.CommentGroup) *Declaration {
+		d := &Declaration{File: s, Source: escape.Source{Decl: n, File: s.Syntax, Info: s.Info}, Obj: s.Info.Defs[name], Doc: doc}
+		if fn, ok := d.Obj.(*types.Func); ok {
+			s.funcs[ownership.FuncName(fn)] = d
+		}
+		s.ByNode[n] = d
+		return d
+	}
+	switch d := d.(type) {
+	case *ast.FuncDecl:
+		s.Decls = append(s.Decls, add(d, d.Name, d.Doc))
+	case *ast.GenDecl:
+		for _, spec := range d.Specs {
+			switch spec := spec.(type) {
+			case *ast.ValueSpec:
+				if d.Tok == token.VAR {
+					s.Decls = append(s.Decls, add(spec, nil, nil))
+				}
+			case *ast.TypeSpec:
+				s.Decls = append(s.Decls, add(spec, spec.Name, nil))
+				if iface, ok := spec.Type.(*ast.InterfaceType); ok {
+					for _, m := range iface.Methods.List {
+						if len(m.Names) == 1 {
+							add(m, m.Names[0], m.Doc)
+						}
+					}
+				}
+			}
+		}
+	}
+}
+
+// TypeString returns t as a message about this package shows it.
+func (u *Unit) TypeString(t types.Type) string {
+	return types.TypeString(t, func(p *types.Package) string {
+		if p == u.Types {
+			return ""
+		}
+		return p.Name()
+	})
+}
