@@ -16,17 +16,25 @@ type Bytes struct {
 type bytesPayload struct {
 	buf   object.Buffer[byte]
 	whole Bytes // what a slice is cut from; never itself a slice
+	part  bool  // it is a slice: whole is nil by the time it is freed
 }
 
 var bytesClass = object.Define[bytesPayload](object.Spec{
 	Name:    "arc.Bytes",
 	OffHeap: true,
 	Buffers: []object.BufferField{{Offset: unsafe.Offsetof(bytesPayload{}.buf), ElemSize: 1}},
-	Dispose: func(p unsafe.Pointer) { (*bytesPayload)(p).buf.Free() },
+	Dispose: func(p unsafe.Pointer) { (*bytesPayload)(p).free() },
 })
 
 func init() {
 	bytesClass.Copy = func(h object.Handle) object.Handle { return CopyBytes(Bytes{h: h}.Data()).h }
+}
+
+func (p *bytesPayload) free() {
+	if !p.part {
+		object.Withdraw(p.buf.Slice())
+	}
+	p.buf.Free()
 }
 
 // payload returns the payload of the object h, which is a T.
@@ -61,6 +69,7 @@ func newBytes(n int, zero bool) (Bytes, error) {
 		return Bytes{}, err
 	}
 	p.buf = buf
+	object.Expose(buf.Slice(), h)
 	return Bytes{h: h}, nil
 }
 
@@ -85,7 +94,7 @@ func (b Bytes) Slice(i, j int) Bytes {
 	if !from.whole.IsNil() {
 		b = from.whole
 	}
-	p.buf, p.whole = from.buf.Sub(i, j), b.Retain()
+	p.buf, p.whole, p.part = from.buf.Sub(i, j), b.Retain(), true
 	return Bytes{h: h}
 }
 

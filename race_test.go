@@ -3,6 +3,7 @@
 package arc_test
 
 import (
+	"bytes"
 	"runtime"
 	"strings"
 	"sync"
@@ -98,5 +99,25 @@ func TestDetectorAcceptsWhatOnlyTheCountOrders(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) { testkit.Isolated(t, ordered) })
+	}
+}
+
+//arc:ignore it reads freed memory on purpose
+func TestDeadStorageIsPoisoned(t *testing.T) {
+	type mixed struct {
+		n     uint16
+		text  string
+		child arc.Bytes
+	}
+	for _, size := range []int{10, 2000, 100_000} {
+		r, plain := arc.New(mixed{1, "text", arc.NewBytes(size)}), arc.New([2]uint32{})
+		p, view, numbers := r.Get(), r.Get().child.Data(), plain.Get()
+		r.Release()
+		plain.Release()
+		equal(t, "number", p.n, 0xdbdb)
+		equal(t, "string", p.text, "")
+		equal(t, "numbers", *numbers, [2]uint32{0xdbdbdbdb, 0xdbdbdbdb})
+		equal(t, "poisoned bytes", bytes.Count(view, []byte{0xdb}), size)
+		panics(t, "use after free", func() { p.child.Len() })
 	}
 }

@@ -18,8 +18,8 @@
 // stale handle be checked, and a weak load proceed without a lock. Only
 // physical pages go back to the system: see scavenge.go.
 //
-// Three things serve the layers above: a word that says who may free a block
-// (owner.go), the choice of samples for the heap profile (sample.go), and a walk
+// Four things serve the layers above: a word that says who may free a block
+// (owner.go), the way from an address to its object (holder.go), the choice of samples for the heap profile (sample.go), and a walk
 // over all slots (walk.go).
 //
 // All bookkeeping is on the Go heap, so a write through a dangling pointer can

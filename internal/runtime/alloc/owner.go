@@ -20,13 +20,17 @@ func SetOwner(block uintptr, owner uint64) {
 		pages.mu.Unlock()
 		return
 	}
+	s.ownerWord(block).Store(owner)
+}
+
+func (s *span) ownerWord(block uintptr) *atomic.Uint64 {
 	owners := s.owners.Load()
 	if owners == nil {
 		fresh := make([]atomic.Uint64, s.class.perSpan())
 		s.owners.CompareAndSwap(nil, &fresh)
 		owners = s.owners.Load()
 	}
-	(*owners)[s.index(block)].Store(owner)
+	return &(*owners)[s.index(block)]
 }
 
 // TakeOwner removes and returns the owner word of the block that starts at addr,
@@ -38,7 +42,9 @@ func TakeOwner(addr uintptr) (owner uint64, ours bool) {
 		return pages.takeOwner(addr)
 	}
 	if owners, i := s.owners.Load(), s.index(addr); owners != nil && i < uintptr(len(*owners)) && s.base+i*s.class.Size() == addr {
-		owner = (*owners)[i].Swap(0)
+		if word := &(*owners)[i]; word.Load()&holderFlag == 0 {
+			owner = word.Swap(0)
+		}
 	}
 	return owner, true
 }

@@ -2,7 +2,6 @@ package alloc
 
 import (
 	"math/bits"
-	"sync"
 	"sync/atomic"
 	"unsafe"
 
@@ -127,37 +126,6 @@ func (s *span) put(slots []uintptr) []uintptr {
 	return slots[n:]
 }
 
-// A chunk holds the spans of chunkSize aligned bytes.
-type chunk [spansPerChunk]atomic.Pointer[span]
-
-// chunks finds the span of an address, and makes new spans.
-var chunks struct {
-	radix [1 << radixBits]atomic.Pointer[[1 << radixBits]atomic.Pointer[chunk]]
-
-	mu        sync.Mutex
-	next, end uintptr // the unused part of the newest chunk
-}
-
-func chunkOf(addr uintptr) *chunk {
-	if addr>>osmem.AddressBits != 0 {
-		return nil
-	}
-	leaf := chunks.radix[addr>>(chunkShift+radixBits)].Load()
-	if leaf == nil {
-		return nil
-	}
-	return leaf[addr>>chunkShift%(1<<radixBits)].Load()
-}
-
-// spanOf returns the span that holds addr, or nil. Any address may be given.
-func spanOf(addr uintptr) *span {
-	c := chunkOf(addr)
-	if c == nil {
-		return nil
-	}
-	return c[addr>>spanShift%spansPerChunk].Load()
-}
-
 // newSpan dedicates a span's worth of addresses to a class.
 func newSpan(c Class) (*span, error) {
 	chunks.mu.Lock()
@@ -167,16 +135,12 @@ func newSpan(c Class) (*span, error) {
 		if err != nil {
 			return nil, err
 		}
-		top := &chunks.radix[base>>(chunkShift+radixBits)]
-		if top.Load() == nil {
-			top.Store(new([1 << radixBits]atomic.Pointer[chunk]))
-		}
-		top.Load()[base>>chunkShift%(1<<radixBits)].Store(new(chunk))
+		chunkEntry(base).Store(new(chunk))
 		chunks.next, chunks.end = base, base+chunkSize
 	}
 	s := &span{base: chunks.next, class: c, magic: ^uint32(0)/uint32(c.Size()) + 1}
 	chunks.next += spanSize
-	chunkOf(s.base)[s.base>>spanShift%spansPerChunk].Store(s)
+	chunkOf(s.base).spans[s.base>>spanShift%spansPerChunk].Store(s)
 	return s, nil
 }
 

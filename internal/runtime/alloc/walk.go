@@ -8,8 +8,8 @@ func Slots(yield func(addr uintptr) bool) {
 		leaf := chunks.radix[i].Load()
 		for j := 0; leaf != nil && j < len(leaf); j++ {
 			c := leaf[j].Load()
-			for k := 0; c != nil && k < len(c); k++ {
-				if s := c[k].Load(); s != nil && s.class.hasHeaders() && s.active.Load() && !s.slots(yield) {
+			for k := 0; c != nil && k < len(c.spans); k++ {
+				if s := c.spans[k].Load(); s != nil && s.class.hasHeaders() && s.active.Load() && !s.slots(yield) {
 					return
 				}
 			}

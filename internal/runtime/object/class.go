@@ -51,6 +51,7 @@ type Class struct {
 	inline  bool // the payload follows the header
 	onHeap  bool // the payload is on the Go heap, and the slot is its root
 	large   bool // the slot's third word holds a block, of the payload's size
+	exposed bool // the payload is apart from the slot, and Containing finds it
 	tracked bool // its objects have histories
 	quick   bool // it is inline and not tracked
 	inert   bool // see inert.go
@@ -113,6 +114,7 @@ func (c *Class) place() {
 	if c.inline = !c.onHeap && !c.large; !c.inline {
 		c.flags = header.Indirect
 	}
+	c.exposed = !c.inline && !c.Layout.Pointers
 }
 
 // fixedSize returns the bytes that an object takes outside the Go heap, without

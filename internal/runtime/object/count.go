@@ -202,6 +202,7 @@ func releaseLast(h Handle, w header.Word) bool {
 func (c *Class) freeQuietly(h Handle) {
 	if race.Enabled {
 		c.raceDie(h)
+		c.poisonPayload(h)
 	}
 	c.free(h.Addr())
 }

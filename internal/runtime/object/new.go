@@ -70,20 +70,31 @@ func New[T any](c *Class) (Handle, *T, error) {
 		return 0, nil, err
 	}
 	if c.onHeap {
-		if race.Enabled {
-			p = unsafe.Pointer(new(racePayload[T]))
-		} else {
-			p = unsafe.Pointer(new(T))
-		}
+		p = unsafe.Pointer(new(heapPayload[T]))
 		alloc.SetRoot(addr, p)
 	}
 	if !c.inline {
 		slotAt(addr).payload = uintptr(p)
 	}
+	var h Handle
 	if sampled || c.tracked {
-		return c.publishNoted(addr, sampled), (*T)(p), nil
+		h = c.publishNoted(addr, sampled)
+	} else {
+		h = c.publish(addr, c.header)
 	}
-	return c.publish(addr, c.header), (*T)(p), nil
+	if c.onHeap {
+		(*heapPayload[T])(p).owner = h
+	}
+	if c.exposed {
+		expose(uintptr(p), c.Layout.Size, h)
+	}
+	return h, (*T)(p), nil
+}
+
+// A heapPayload is a payload on the Go heap, and the way back to its object.
+type heapPayload[T any] struct {
+	_     T
+	owner Handle
 }
 
 // publishNoted is publish for an object whose death some table must hear of.
@@ -130,8 +141,14 @@ func (c *Class) dispose(h Handle, payload unsafe.Pointer) {
 }
 
 func (c *Class) recycle(h Handle, payload unsafe.Pointer) {
+	if race.Enabled {
+		c.poisonBuffers(payload)
+	}
 	if c.Dispose != nil {
 		c.Dispose(payload)
+	}
+	if race.Enabled {
+		c.poisonPayload(h)
 	}
 	c.free(h.Addr())
 }
@@ -146,6 +163,9 @@ func (c *Class) free(addr uintptr) {
 
 func (c *Class) freePayload(addr uintptr) {
 	s := slotAt(addr)
+	if c.exposed {
+		withdraw(s.payload, c.Layout.Size)
+	}
 	s.payload = 0
 	if c.onHeap {
 		alloc.SetRoot(addr, nil)

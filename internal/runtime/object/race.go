@@ -6,14 +6,9 @@ import (
 	"github.com/arc-for-go/arc/internal/runtime/race"
 )
 
-// Under -race, a payload is followed by a word that stands for its count. The
-// payload's own address would not do: an atomic field there has orderings of
-// its own.
-type racePayload[T any] struct {
-	_ T
-	_ uint64
-}
-
+// raceKey returns the address that stands for the count of h: the end of its
+// payload, which is inside the heapPayload. The payload's own address would not do:
+// an atomic field there has orderings of its own.
 func (c *Class) raceKey(h Handle) unsafe.Pointer {
 	return unsafe.Add(payloadOf(h), c.Layout.Size)
 }
@@ -36,4 +31,19 @@ func raceCount(h Handle) { race.Acquire(ClassFor(h).raceKey(h)) }
 func (c *Class) raceDie(h Handle) {
 	race.Acquire(c.raceKey(h))
 	race.Write(payloadOf(h), c.Layout.Size)
+}
+
+// The Go heap leaves a dead payload as it was, and so would hide a dangling pointer
+// or view in just the build that is meant to find faults. So they are poisoned.
+
+func (c *Class) poisonPayload(h Handle) {
+	c.Layout.poison(unsafe.Slice((*byte)(payloadOf(h)), c.Layout.Size), h)
+}
+
+func (c *Class) poisonBuffers(payload unsafe.Pointer) {
+	for _, field := range c.Buffers {
+		if b := (*Buffer[byte])(unsafe.Add(payload, field.Offset)); b.block != 0 {
+			fillWithPoison(unsafe.Slice((*byte)(b.data), uintptr(b.n)*field.ElemSize))
+		}
+	}
 }

@@ -17,3 +17,9 @@ func ReleaseMerge(unsafe.Pointer) {}
 
 // Write does nothing.
 func Write(unsafe.Pointer, uintptr) {}
+
+// Disable does nothing.
+func Disable() {}
+
+// Enable does nothing.
+func Enable() {}

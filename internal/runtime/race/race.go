@@ -20,3 +20,9 @@ func ReleaseMerge(p unsafe.Pointer) { runtime.RaceReleaseMerge(p) }
 
 // Write records a write of n bytes at p.
 func Write(p unsafe.Pointer, n uintptr) { runtime.RaceWriteRange(p, int(n)) }
+
+// Disable hides the goroutine's synchronisation from the detector, until Enable.
+func Disable() { runtime.RaceDisable() }
+
+// Enable undoes Disable.
+func Enable() { runtime.RaceEnable() }
