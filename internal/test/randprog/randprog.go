@@ -1,7 +1,7 @@
 // Package randprog writes random, well-typed ARC source for testing the compiler.
 //
 // The programs terminate, are deterministic, and hold nothing that the compiler
-// should refuse. They call the functions of ../testdata/random.go.
+// should refuse. They call the functions of testdata/random.go.
 package randprog
 
 import (
