@@ -1,0 +1,76 @@
+package arcrt_test
+
+import (
+	"runtime"
+	"sync"
+	"testing"
+
+	"github.com/arc-for-go/arc/arcrt"
+	"github.com/arc-for-go/arc/internal/test/testkit"
+)
+
+func TestUnwind(t *testing.T) {
+	d := watch(t)
+	var scope arcrt.Scope
+	var unused ref
+	first, both := d.new("a"), couple{d.new("b"), 0, d.new("c!")}
+	arcrt.Own(&scope, new(d.new("d")))
+	frame := arcrt.Frame{arcrt.Handle(&first), arcrt.Value(&both), scope.Slot(), arcrt.Handle(&unused)}
+	testkit.Panics(t, "bang", frame.Unwind)
+	d.want("d c! b a")
+
+	first = d.new("again")
+	frame.Unwind()
+	frame.Unwind()
+	d.want("again")
+}
+
+func TestAbandon(t *testing.T) {
+	d := watch(t)
+	result := d.new("a")
+	arcrt.Abandon(new(true), &result)
+	d.want("")
+	arcrt.Abandon(new(false), &result)
+	d.want("a")
+}
+
+// endings are the ways that a function's own deferred call may end it. It
+// returns to its caller only if returns is set.
+var endings = map[string]struct {
+	body, deferred func()
+	returns        bool
+}{
+	"return":  {func() {}, func() {}, true},
+	"panic":   {func() {}, func() { panic("late") }, false},
+	"Goexit":  {func() {}, runtime.Goexit, false},
+	"recover": {func() { panic("early") }, func() { _ = recover() }, true},
+}
+
+// contain calls f, which may panic or exit, on another goroutine.
+func contain(f func()) {
+	var wg sync.WaitGroup
+	wg.Go(func() { testkit.Recover(f) })
+	wg.Wait()
+}
+
+func TestAbandonOnPanic(t *testing.T) {
+	for name, end := range endings {
+		t.Run(name, func(t *testing.T) {
+			d := watch(t)
+			f := func() (result ref) {
+				defer arcrt.AbandonOnPanic(&result)
+				defer end.deferred()
+				result = d.new("a")
+				end.body()
+				return result
+			}
+			var got ref
+			contain(func() { got = f() })
+			if end.returns {
+				d.want("")
+				got.Release()
+			}
+			d.want("a")
+		})
+	}
+}
