@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 	"unsafe"
 
@@ -27,8 +28,14 @@ type array[E any] struct {
 }
 
 // NewArray returns an empty array.
-func NewArray[E any]() Array[E] {
-	a, _ := newContainer[Array[E], array[E], E](func() object.Spec {
+func NewArray[E any]() Array[E] { return insist(newArray[E]) }
+
+// TryNewArray is like [NewArray], but if memory runs out it returns an error that
+// wraps [ErrNoMemory].
+func TryNewArray[E any]() (Array[E], error) { return attempt(newArray[E]) }
+
+func newArray[E any]() (Array[E], error) {
+	return newContainer[Array[E], array[E], E](func() object.Spec {
 		var a array[E]
 		element := object.LayoutOf[E]()
 		return object.Spec{
@@ -40,7 +47,6 @@ func NewArray[E any]() Array[E] {
 			Copy:     func(h object.Handle) object.Handle { return Array[E]{h: h}.Clone().h },
 		}
 	})
-	return a
 }
 
 func (a Array[E]) get() *array[E] { return payload[array[E]](a.h) }
@@ -71,6 +77,46 @@ func (a *array[E]) resize(capacity int) error {
 	return nil
 }
 
+// grow makes room for n more elements.
+func (a *array[E]) grow(n int, effort object.Effort) error {
+	if n <= a.buf.Len()-a.n {
+		return nil
+	}
+	if n > math.MaxInt/2-a.n {
+		return fmt.Errorf("%w: %d more elements are too many for an Array", ErrNoMemory, n)
+	}
+	need := a.n + n
+	if a.resize(max(need, 2*a.buf.Len(), minCapacity)) == nil {
+		return nil
+	}
+	// Short of memory, a smaller step may still succeed.
+	return effort.Do(func() error { return a.resize(need + a.n/16) })
+}
+
+// admit makes room for the values, and retains them.
+func (a *array[E]) admit(values []E) {
+	if len(values) > a.buf.Len()-a.n {
+		if err := a.grow(len(values), object.Insist); err != nil {
+			panic(err)
+		}
+	}
+	object.LayoutOf[E]().Values(unsafe.Pointer(unsafe.SliceData(values)), len(values)).Retain()
+}
+
+// shrink gives back storage that is mostly unused.
+func (a *array[E]) shrink() {
+	if a.buf.Len() > 16*minCapacity && a.n < a.buf.Len()/4 {
+		_ = a.resize(max(2*a.n+2, 16*minCapacity)) // without memory to shrink, stay as we are
+	}
+}
+
+func (a *array[E]) pop() (last E) {
+	a.n--
+	p := &a.buf.Slice()[a.n]
+	last, *p = *p, last
+	return last
+}
+
 // Len returns the number of elements.
 func (a Array[E]) Len() int { return a.get().n }
 
@@ -89,16 +135,62 @@ func (a Array[E]) Set(i int, v E) {
 // panics with [ErrNoMemory] and changes nothing.
 func (a Array[E]) Append(values ...E) {
 	p := a.change("Append")
-	if need := p.n + len(values); need > p.buf.Len() {
-		// Short of memory, a smaller step may still succeed.
-		if p.resize(max(need, 2*p.buf.Len(), minCapacity)) != nil {
-			if err := p.resize(need + p.n/16); err != nil {
-				panic(err)
-			}
-		}
-	}
-	object.LayoutOf[E]().Values(unsafe.Pointer(unsafe.SliceData(values)), len(values)).Retain()
+	p.admit(values)
 	p.n += copy(p.buf.Slice()[p.n:], values)
+}
+
+// Insert is like [Array.Append], but puts the values at index i, which may be the
+// length, and moves the later elements up.
+func (a Array[E]) Insert(i int, values ...E) {
+	p := a.change("Insert")
+	if i != p.n {
+		p.at(i)
+	}
+	p.admit(values)
+	p.n = len(slices.Insert(p.buf.Slice()[:conceal(&p.n)], i, values...))
+}
+
+// Reserve makes room for n more elements, so that adding them needs no memory unless
+// others are removed first. If memory runs out, it returns an error that wraps
+// [ErrNoMemory]. It panics if n is negative.
+func (a Array[E]) Reserve(n int) error {
+	if n < 0 {
+		panic(fmt.Errorf("arc: negative size %d for Reserve", n))
+	}
+	return a.change("Reserve").grow(n, object.Attempt)
+}
+
+// Pop removes the last element and returns it. The caller owns it. If the array is
+// empty, Pop returns false.
+func (a Array[E]) Pop() (last E, ok bool) {
+	p := a.change("Pop")
+	if p.n == 0 {
+		return last, false
+	}
+	last = p.pop()
+	p.shrink()
+	return last, true
+}
+
+// Truncate removes all but the first n elements, and releases each as it goes, last
+// first. It panics if n is negative or above the length.
+func (a Array[E]) Truncate(n int) {
+	p := a.change("Truncate")
+	if uint(n) > uint(p.n) {
+		panic(fmt.Errorf("arc: cannot truncate an Array of length %d to %d", p.n, n))
+	}
+	if len(object.LayoutOf[E]().Refs) == 0 {
+		clear(p.elements()[n:])
+		p.n = n
+	} else {
+		defer a.Retain().Release() // an element may hold the last reference
+		object.Finish(func() {
+			for p.n > n {
+				release(p.pop())
+			}
+		})
+	}
+	p.shrink()
 }
 
 // Delete removes element i, moves the later ones down, and releases it.
@@ -106,9 +198,7 @@ func (a Array[E]) Delete(i int) {
 	p := a.change("Delete")
 	old := *p.at(i)
 	p.n = len(slices.Delete(p.buf.Slice()[:conceal(&p.n)], i, i+1))
-	if p.buf.Len() > 16*minCapacity && p.n < p.buf.Len()/4 {
-		_ = p.resize(p.buf.Len() / 2) // without memory to shrink, stay as we are
-	}
+	p.shrink()
 	release(old)
 }
 

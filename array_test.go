@@ -2,7 +2,9 @@ package arc_test
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"testing"
@@ -176,4 +178,61 @@ func TestPointerFreeContainersStayOffTheGoHeap(t *testing.T) {
 		}
 		arc.New([...]arc.Any{a.Any(), m.Any(), s.Any()}).Release()
 	})
+}
+
+func TestArrayInsertPopTruncateAndReserve(t *testing.T) {
+	leak.Check(t)
+	testkit.Check(t, func(t *rapid.T) {
+		type element struct {
+			n int
+			r arc.Ref[int]
+		}
+		r, a := arc.New(0), arc.NewArray[element]()
+		defer arc.New([...]arc.Any{r.Any(), a.Any()}).Release()
+		var want []element
+		for step := range 60 {
+			at, n := rapid.IntRange(0, len(want)).Draw(t, "index"), rapid.IntRange(0, 90).Draw(t, "n")
+			switch rapid.IntRange(0, 3).Draw(t, "operation") {
+			case 0:
+				a.Truncate(at)
+				want = want[:at]
+			case 1:
+				last, ok := a.Pop()
+				if equal(t, "ok", ok, len(want) > 0); ok {
+					equal(t, "popped", last, want[len(want)-1])
+					want = want[:len(want)-1]
+					last.r.Release()
+				}
+			default:
+				values := slices.Repeat([]element{{step, r}}, n)
+				equal(t, "error", a.Reserve(n), nil)
+				before := arc.ReadStats().LiveBytes
+				a.Insert(at, values...)
+				equal(t, "bytes after a reserved insertion", arc.ReadStats().LiveBytes, before)
+				want = slices.Insert(want, at, values...)
+			}
+			equal(t, "length and count", [...]int{a.Len(), int(r.RetainCount())}, [...]int{len(want), len(want) + 1})
+			for i, e := range a.All() {
+				equal(t, "element", e, want[i])
+			}
+		}
+	})
+}
+
+func TestTruncateReleasesLastFirstThroughAPanic(t *testing.T) {
+	m := newMorgue(t)
+	a := arc.NewArray[probeRef]()
+	defer a.Release()
+	insert := func(p probeRef) { a.Insert(0, p) }
+	m.give(insert, "c")
+	m.give(insert, "b", func() { panic("boom") })
+	m.give(insert, "a")
+	panics(t, "index 4 out of range", func() { a.Insert(4) })
+	panics(t, "length 3 to 4", func() { a.Truncate(4) })
+	panics(t, "negative size", func() { _ = a.Reserve(-1) })
+	for _, n := range []int{1 << 50, math.MaxInt} {
+		equal(t, "an absurd size", errors.Is(a.Reserve(n), arc.ErrNoMemory), true)
+	}
+	panics(t, "boom", func() { a.Truncate(0) })
+	m.expect("c b a")
 }

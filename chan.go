@@ -10,6 +10,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/arc-for-go/arc/internal/runtime/bubble"
 	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
@@ -31,6 +32,7 @@ type channel[E any] struct {
 	ring    []E // zero where it is not in use
 	head, n int
 	closed  bool
+	bubbled bool // it was made in a synctest bubble
 
 	// Of *waiter[E]. Senders wait only while the ring is full, and receivers
 	// only while it is empty.
@@ -38,11 +40,11 @@ type channel[E any] struct {
 }
 
 // A waiter is a blocked goroutine. Whoever takes it off its list fills it in,
-// and closes done.
+// and wakes it.
 type waiter[E any] struct {
 	value E
 	ok    bool // the value changed hands
-	done  chan struct{}
+	signal
 }
 
 // maxChanBytes bounds a channel's buffer, which is made whole on the Go heap.
@@ -53,13 +55,23 @@ var errSendOnClosed = errors.New("arc: send on a closed Chan")
 // NewChan returns a channel that buffers size elements. With size zero, a send
 // waits for its receiver. It panics if the buffer would be above 4 GiB.
 func NewChan[E any](size int) Chan[E] {
+	return insist(func() (Chan[E], error) { return newChan[E](size) })
+}
+
+// TryNewChan is like [NewChan], but if memory runs out or the buffer is too large, it
+// returns an error that wraps [ErrNoMemory].
+func TryNewChan[E any](size int) (Chan[E], error) {
+	return attempt(func() (Chan[E], error) { return newChan[E](size) })
+}
+
+func newChan[E any](size int) (Chan[E], error) {
 	if size < 0 {
 		panic(fmt.Errorf("arc: negative size %d for Chan", size))
 	}
 	if uintptr(size) > maxChanBytes/max(1, object.LayoutOf[E]().Size) {
-		panic(fmt.Errorf("%w: size %d is too large for a Chan, whose buffer may take %d bytes", ErrNoMemory, size, maxChanBytes))
+		return Chan[E]{}, fmt.Errorf("%w: size %d is too large for a Chan, whose buffer may take %d bytes", ErrNoMemory, size, maxChanBytes)
 	}
-	c, p := newContainer[Chan[E], channel[E], E](func() object.Spec {
+	c, err := newContainer[Chan[E], channel[E], E](func() object.Spec {
 		var c channel[E]
 		ring := unsafe.Offsetof(c.ring) // a slice is a pointer and then a length
 		return object.Spec{
@@ -67,8 +79,11 @@ func NewChan[E any](size int) Chan[E] {
 			Elements: &object.Elements{Layout: object.LayoutOf[E](), Data: ring, Len: ring + unsafe.Sizeof(uintptr(0))},
 		}
 	})
-	p.ring = make([]E, size)
-	return c
+	if err == nil {
+		p := c.get()
+		p.ring, p.bubbled = make([]E, size), bubble.Inside()
+	}
+	return c, err
 }
 
 // die puts the elements in order for their release, and out of reach.
@@ -95,29 +110,26 @@ func first[E any](waiters *list.List) *waiter[E] {
 
 func (w *waiter[E]) wake(ok bool) {
 	w.ok = ok
-	close(w.done)
+	w.raise()
 }
 
 // wait unlocks c and blocks until w is woken or ctx ends. If both happen, the
 // wakening wins, since an element may have changed hands.
 func (c *channel[E]) wait(ctx context.Context, cancel <-chan struct{}, waiters *list.List, w *waiter[E]) error {
-	w.done = make(chan struct{})
+	w.prepare(c.bubbled)
 	place := waiters.PushBack(w)
 	c.mu.Unlock()
-	select {
-	case <-w.done:
+	if w.await(ctx, cancel) {
 		return nil
-	case <-cancel:
 	}
 	c.mu.Lock()
 	waiters.Remove(place) // does nothing if it is already off the list
+	raised := w.raised
 	c.mu.Unlock()
-	select {
-	case <-w.done:
+	if raised {
 		return nil
-	default:
-		return ctx.Err()
 	}
+	return ctx.Err()
 }
 
 func (c *channel[E]) push(v E) {
@@ -130,6 +142,41 @@ func (c *channel[E]) pop() (v E) {
 	c.head = (c.head + 1) % len(c.ring)
 	c.n--
 	return v
+}
+
+// offer gives v to a receiver or the buffer, if that takes no waiting.
+func (c *channel[E]) offer(v E) bool {
+	switch {
+	case c.closed:
+		return false
+	case c.receivers.Len() > 0:
+		w := first[E](&c.receivers)
+		w.value = v
+		w.wake(true)
+	case c.n < len(c.ring):
+		c.push(v)
+	default:
+		return false
+	}
+	return true
+}
+
+// take returns the next element, if that takes no waiting.
+func (c *channel[E]) take() (v E, ok bool) {
+	sender := first[E](&c.senders)
+	switch {
+	case c.n > 0:
+		if v = c.pop(); sender == nil {
+			return v, true
+		}
+		c.push(sender.value)
+	case sender != nil:
+		v = sender.value
+	default:
+		return v, false
+	}
+	sender.wake(true)
+	return v, true
 }
 
 // Send retains v and sends it, waiting for room. It panics if c is closed.
@@ -147,14 +194,7 @@ func (c Chan[E]) SendContext(ctx context.Context, v E) error {
 	switch {
 	case p.closed:
 		p.mu.Unlock()
-	case p.receivers.Len() > 0:
-		w := first[E](&p.receivers)
-		w.value = v
-		w.wake(true)
-		p.mu.Unlock()
-		return nil
-	case p.n < len(p.ring):
-		p.push(v)
+	case p.offer(v):
 		p.mu.Unlock()
 		return nil
 	default:
@@ -169,6 +209,23 @@ func (c Chan[E]) SendContext(ctx context.Context, v E) error {
 	}
 	release(v)
 	panic(errSendOnClosed)
+}
+
+// TrySend is like Send if that would not wait. Otherwise it returns false, and c
+// keeps no reference to v.
+func (c Chan[E]) TrySend(v E) bool {
+	p := c.get()
+	v = retained(v)
+	p.mu.Lock()
+	sent, closed := p.offer(v), p.closed
+	p.mu.Unlock()
+	if !sent {
+		release(v)
+	}
+	if closed {
+		panic(errSendOnClosed)
+	}
+	return sent
 }
 
 // Recv waits for an element, which the caller owns. It returns false once c is
@@ -186,23 +243,23 @@ func (c Chan[E]) RecvContext(ctx context.Context) (v E, ok bool, err error) {
 		return v, false, err
 	}
 	p.mu.Lock()
-	switch sender := first[E](&p.senders); {
-	case p.n > 0:
-		v, ok = p.pop(), true
-		if sender != nil {
-			p.push(sender.value)
-			sender.wake(true)
-		}
-	case sender != nil:
-		v, ok = sender.value, true
-		sender.wake(true)
-	case !p.closed:
+	if v, ok = p.take(); !ok && !p.closed {
 		w := new(waiter[E])
 		err = p.wait(ctx, cancel, &p.receivers, w)
 		return w.value, w.ok, err
 	}
 	p.mu.Unlock()
 	return v, ok, nil
+}
+
+// TryRecv returns an element, which the caller owns, if there is one without waiting.
+// If there is none, closed reports whether there never will be.
+func (c Chan[E]) TryRecv() (v E, ok, closed bool) {
+	p := c.get()
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	v, ok = p.take()
+	return v, ok, !ok && p.closed
 }
 
 // Close marks the end of the elements. Those in the buffer can still be
@@ -233,6 +290,9 @@ func (c Chan[E]) Len() int {
 	defer p.mu.Unlock()
 	return p.n
 }
+
+// Cap returns the number of elements that the buffer has room for.
+func (c Chan[E]) Cap() int { return cap(c.get().ring) }
 
 // All returns an iterator that receives until c is closed and empty. Each
 // element is lent, and released when its turn of the loop ends.

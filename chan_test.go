@@ -3,6 +3,7 @@ package arc_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -171,4 +172,64 @@ func TestCancellationLosesNothing(t *testing.T) {
 		c.Release()
 		equal(t, "sum received", received.Load(), sent.Load())
 	}
+}
+
+func TestChanWithoutWaiting(t *testing.T) {
+	m := newMorgue(t)
+	c := arc.NewChan[probeRef](1)
+	defer c.Release()
+	state := func() string {
+		p, ok, closed := c.TryRecv()
+		defer p.Release()
+		return fmt.Sprint(ok, closed)
+	}
+	equal(t, "empty", state(), "false false")
+	m.give(func(p probeRef) { equal(t, "sent", c.TrySend(p), true) }, "a")
+	m.give(func(p probeRef) { equal(t, "sent when full", c.TrySend(p), false) }, "b")
+	m.expect("b")
+	c.Close()
+	m.give(func(p probeRef) { panics(t, "closed Chan", func() { c.TrySend(p) }) }, "c")
+	equal(t, "Cap", c.Cap(), 1)
+	equal(t, "closed, with an element", state(), "true false")
+	equal(t, "closed", state(), "false true")
+	m.expect("c a")
+
+	synctest.Test(t, func(t *testing.T) {
+		c := arc.NewChan[int](0)
+		defer c.Release()
+		equal(t, "sent to no one", c.TrySend(1), false)
+		go func() { v, _ := c.Recv(); c.Send(v + 1) }()
+		synctest.Wait()
+		equal(t, "sent to a waiter", c.TrySend(1), true)
+		synctest.Wait()
+		v, _, _ := c.TryRecv()
+		equal(t, "received from a waiter", v, 2)
+	})
+}
+
+// As with a Go channel, one that was made outside a bubble belongs to none.
+func TestChanCrossesIntoABubble(t *testing.T) {
+	leak.Check(t)
+	c, waiting := arc.NewChan[int](0), make(chan bool)
+	defer c.Release()
+	ctx, cancel := context.WithCancel(t.Context())
+	ctx.Done() // makes the context's channel, outside the bubble
+	go func() {
+		for _, wake := range []func(){func() { c.Send(1) }, func() { c.Recv() }, cancel} {
+			<-waiting
+			time.Sleep(20 * time.Millisecond)
+			wake()
+		}
+	}()
+	synctest.Test(t, func(t *testing.T) {
+		waiting <- true
+		v, _, err := c.RecvContext(ctx)
+		equal(t, "received", v == 1 && err == nil, true)
+		waiting <- true
+		c.Send(2)
+		waiting <- true
+		equal(t, "error", c.SendContext(ctx, 3), context.Canceled)
+	})
+	_, ok, _ := c.TryRecv()
+	equal(t, "a cancelled send is left", ok, false)
 }

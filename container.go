@@ -9,7 +9,7 @@ import (
 
 // newContainer makes an empty container. H is its handle, P its payload, and E
 // what its buffer holds.
-func newContainer[H Handle, P, E any](spec func() object.Spec) (H, *P) {
+func newContainer[H Handle, P, E any](spec func() object.Spec) (H, error) {
 	c := object.ClassOf[P]()
 	if c == nil {
 		s := spec()
@@ -17,11 +17,8 @@ func newContainer[H Handle, P, E any](spec func() object.Spec) (H, *P) {
 		s.OffHeap = s.OffHeap && !object.LayoutOf[E]().Pointers
 		c = object.Define[P](s)
 	}
-	h, p, err := object.New[P](c)
-	if err != nil {
-		panic(err)
-	}
-	return typed[H](h), p
+	h, _, err := object.New[P](c)
+	return typed[H](h), err
 }
 
 // dying marks a container whose elements are being released. The Dealloc of

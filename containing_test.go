@@ -2,6 +2,7 @@ package arc_test
 
 import (
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"unsafe"
 
@@ -94,6 +95,21 @@ func TestContainingFindsBytesAmongNeighbours(t *testing.T) {
 	})
 }
 
+func TestContainingFindsStrings(t *testing.T) {
+	inEachMode(t, func(t *testing.T) {
+		for _, size := range []int{0, 3, 12, 20, 1012, 1013, 100_000} {
+			s := arc.NewString(strings.Repeat("x", size))
+			view, want := s.View(), wordOf(s)
+			if s.IsTagged() {
+				want = 0
+			}
+			allInside(t, unsafe.Pointer(unsafe.StringData(view)), size, want)
+			s.Release()
+			allInside(t, unsafe.Pointer(unsafe.StringData(view)), size, 0)
+		}
+	})
+}
+
 var staticWord int
 
 func TestContainingIgnoresOtherMemory(t *testing.T) {
@@ -113,6 +129,7 @@ func TestContainingIgnoresOtherMemory(t *testing.T) {
 	})
 }
 
+//arc:ignore what is found is not retained
 func TestContainingLetsNothingEscape(t *testing.T) {
 	noGoAllocs(t, func() {
 		var local int
@@ -124,6 +141,7 @@ type selfFinder struct{ _ int }
 
 var selfFound object.Handle
 
+//arc:ignore what is found is not retained
 func (s *selfFinder) Dealloc() {
 	selfFound = object.Containing(unsafe.Pointer(s)) & object.Whose(s)
 	object.Retain(selfFound)
@@ -139,6 +157,7 @@ func TestContainingInsideDealloc(t *testing.T) {
 	})
 }
 
+//arc:ignore what is found is not retained
 func BenchmarkContaining(b *testing.B) {
 	r, small, large := arc.New([4]int{}), arc.NewBytes(2000), arc.NewBytes(1<<20)
 	defer arc.New([...]arc.Any{r.Any(), small.Any(), large.Any()}).Release()

@@ -24,7 +24,7 @@ var dateClass = object.Define[instant](object.Spec{Name: "arc.Date"})
 // NewDate returns the instant of t, without its location or monotonic reading.
 func NewDate(t time.Time) Date {
 	w, ok := tagged.FromTime(t)
-	return Date{h: must(newValue(w, ok, dateClass, instantOf(t)))}
+	return Date{h: newValue(w, ok, dateClass, instantOf(t))}
 }
 
 // Time returns the instant, in UTC.

@@ -1,8 +1,12 @@
 package arc_test
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"os"
+	"strings"
 	"time"
 
 	"github.com/arc-for-go/arc"
@@ -267,4 +271,84 @@ func ExampleReadStats() {
 	// Output:
 	// 1
 	// 0
+}
+
+func ExampleLookup() {
+	hits, key := arc.NewMap[arc.String, int](), arc.NewString("/a/rather/long/path")
+	defer hits.Release()
+	defer key.Release()
+	hits.Put(key, 3)
+	request := []byte("GET /a/rather/long/path")
+	fmt.Println(arc.Lookup(hits, request[4:]))
+	// Output: 3 true
+}
+
+func ExampleString_View() {
+	name := arc.NewString("quarterly-report.csv")
+	defer name.Release() // the view is valid until then
+	fmt.Println(strings.HasSuffix(name.View(), ".csv"))
+	// Output: true
+}
+
+func ExampleNewReader() {
+	b := arc.CopyBytes([]byte("the body\n"))
+	body := arc.NewReader(b)
+	b.Release() // the reader has a reference of its own
+	defer body.Close()
+	if _, err := io.Copy(os.Stdout, body); err != nil {
+		fmt.Println(err)
+	}
+	// Output: the body
+}
+
+func ExampleArray_Pop() {
+	stack, page := arc.NewArray[arc.Ref[Page]](), arc.New(Page{Number: 1})
+	defer stack.Release()
+	stack.Append(page)
+	page.Release()
+	if top, ok := stack.Pop(); ok {
+		fmt.Println("popped page", top.Get().Number)
+		top.Release()
+	}
+	// Output:
+	// popped page 1
+	// freeing page 1
+}
+
+func ExampleChan_TrySend() {
+	c := arc.NewChan[int](1)
+	defer c.Release()
+	fmt.Println(c.TrySend(1), c.TrySend(2))
+	fmt.Println(c.TryRecv())
+	// Output:
+	// true false
+	// 1 true false
+}
+
+func ExampleWeak_Alive() {
+	page := arc.New(Page{Number: 1})
+	w := arc.MakeWeak(page)
+	fmt.Println(w.Alive())
+	page.Release()
+	fmt.Println(w.Alive())
+	// Output:
+	// true
+	// freeing page 1
+	// false
+}
+
+func ExampleRef_UnmarshalJSON() {
+	type User struct {
+		Name  arc.String
+		Roles arc.Array[arc.String]
+	}
+	var user arc.Ref[User]
+	if err := json.Unmarshal([]byte(`{"name": "ann", "roles": ["administrator"]}`), &user); err != nil {
+		fmt.Println(err)
+		return
+	}
+	defer user.Release() // frees all that was read
+	text, err := json.Marshal(user)
+	fmt.Println(string(text), err)
+	// Output: {"Name":"ann","Roles":["administrator"]} <nil>
 }

@@ -25,21 +25,23 @@ type Map[K comparable, V any] struct {
 }
 
 // A table is a list of entries in the order of their arrival, and an index
-// into it. A deleted entry is a hole until the table is next rebuilt.
+// into it. A deleted entry is a hole until the list is full and is compacted.
+//
+// A table with 2n slots takes n keys, and has room for an eighth more entries. So
+// compacting always makes room, and a map of a steady size never allocates.
 type table[K comparable, V any] struct {
 	entries object.Buffer[entry[K, V]]
-	// index is probed linearly, and is twice as long as entries. A slot is
-	// zero, or the low bits of a hash above an entry's position plus one.
-	index  object.Buffer[uint64]
-	used   int    // entries, holes included
-	live   int    // entries, holes excluded
-	first  int    // the entries before this are holes
-	serial uint64 // the last given to an entry
-	dying  dying
+	slots   object.Buffer[uint64]
+	low     uint64 // see index; it never shrinks, since the hashes have lost those bits
+	used    int    // entries, holes included
+	live    int    // entries, holes excluded
+	first   int    // the entries before this are holes
+	serial  uint64 // the last given to an entry
+	dying   dying
 }
 
 type entry[K comparable, V any] struct {
-	// serial lets an iterator find its place after a rebuild. It counts in
+	// serial lets an iterator find its place after a compaction. It counts in
 	// twos; the low bit marks a hole.
 	serial uint64
 	key    K `arc:"counted"`
@@ -48,11 +50,15 @@ type entry[K comparable, V any] struct {
 
 func (e *entry[K, V]) isHole() bool { return e.serial&1 != 0 }
 
-const positionBits = 40
-
 // NewMap returns an empty map.
-func NewMap[K comparable, V any]() Map[K, V] {
-	m, _ := newContainer[Map[K, V], table[K, V], entry[K, V]](func() object.Spec {
+func NewMap[K comparable, V any]() Map[K, V] { return insist(newMap[K, V]) }
+
+// TryNewMap is like [NewMap], but if memory runs out it returns an error that wraps
+// [ErrNoMemory].
+func TryNewMap[K comparable, V any]() (Map[K, V], error) { return attempt(newMap[K, V]) }
+
+func newMap[K comparable, V any]() (Map[K, V], error) {
+	return newContainer[Map[K, V], table[K, V], entry[K, V]](func() object.Spec {
 		var t table[K, V]
 		element := object.LayoutOf[entry[K, V]]()
 		return object.Spec{
@@ -61,13 +67,12 @@ func NewMap[K comparable, V any]() Map[K, V] {
 			Elements: &object.Elements{Layout: element, Data: unsafe.Offsetof(t.entries), Len: unsafe.Offsetof(t.used)},
 			Buffers: []object.BufferField{
 				{Offset: unsafe.Offsetof(t.entries), ElemSize: element.Size},
-				{Offset: unsafe.Offsetof(t.index), ElemSize: unsafe.Sizeof(uint64(0))},
+				{Offset: unsafe.Offsetof(t.slots), ElemSize: unsafe.Sizeof(uint64(0))},
 			},
 			Dispose: func(p unsafe.Pointer) { (*table[K, V])(p).free() },
 			Copy:    func(h object.Handle) object.Handle { return Map[K, V]{h: h}.Clone().h },
 		}
 	})
-	return m
 }
 
 func (m Map[K, V]) get() *table[K, V] { return payload[table[K, V]](m.h) }
@@ -80,69 +85,76 @@ func (m Map[K, V]) change(op string) *table[K, V] {
 
 func (t *table[K, V]) free() {
 	t.entries.Free()
-	t.index.Free()
+	t.slots.Free()
 }
 
-// find returns the entry of k, or nil, and the hash of k.
-func (t *table[K, V]) find(k K) (*entry[K, V], uint64) {
+func (t *table[K, V]) index() index { return index{t.slots.Slice(), t.low} }
+
+// capacity returns the number of keys that t takes as it is.
+func (t *table[K, V]) capacity() int { return t.slots.Len() / 2 }
+
+// find returns the entry of k and its slot, or nil, and the hash of k.
+func (t *table[K, V]) find(k K) (e *entry[K, V], slot int, hash uint64) {
 	refs := handlesIn[K]()
-	hash := hashKey(k, refs)
+	hash = hashKey(k, refs)
 	if t.live == 0 {
-		return nil, hash
+		return nil, 0, hash
 	}
-	index, entries := t.index.Slice(), t.entries.Slice()
-	for i := home(hash, len(index)); index[i] != 0; i = (i + 1) & (len(index) - 1) {
-		if mayHave(index[i], hash) {
-			e := &entries[position(index[i])]
-			if !e.isHole() && (e.key == k || sameContent(e.key, k, refs)) {
-				return e, hash
+	x, entries := t.index(), t.entries.Slice()
+	for i := x.home(hash); x.slots[i] != 0; i = x.next(i) {
+		if x.mayHave(i, hash) {
+			if e := &entries[x.position(i)]; e.key == k || sameContent(e.key, k, refs) {
+				return e, i, hash
 			}
 		}
 	}
-	return nil, hash
+	return nil, 0, hash
 }
 
-func home(hash uint64, slots int) int { return int(hash>>(64-positionBits)) & (slots - 1) }
-
-func mayHave(slot, hash uint64) bool { return (slot^hash<<positionBits)>>positionBits == 0 }
-
-func position(slot uint64) uint64 { return slot%(1<<positionBits) - 1 }
-
-// add appends e, for which there must be room. It takes over the slot of a hole
-// with the same hash, or a key that comes and goes would make an ever longer probe.
-func (t *table[K, V]) add(e *entry[K, V], hash uint64) {
-	index, entries := t.index.Slice(), t.entries.Slice()
-	i := home(hash, len(index))
-	for index[i] != 0 && (!mayHave(index[i], hash) || !entries[position(index[i])].isHole()) {
-		i = (i + 1) & (len(index) - 1)
+// compact drops the holes, in place.
+func (t *table[K, V]) compact() {
+	if t.used == t.live {
+		return
 	}
-	entries[t.used] = *e
-	t.used++
-	t.live++
-	index[i] = hash<<positionBits | uint64(t.used)
-}
-
-// rebuild drops the holes, and leaves room for half as many entries again.
-func (t *table[K, V]) rebuild() (err error) {
-	capacity := max(minCapacity, 1<<bits.Len(uint(t.live+t.live/2)))
-	next := table[K, V]{serial: t.serial}
-	defer next.free()
-	if next.entries, err = object.MakeBuffer[entry[K, V]](capacity); err != nil {
-		return err
-	}
-	if next.index, err = object.MakeBuffer[uint64](2 * capacity); err != nil {
-		return err
-	}
-	refs := handlesIn[K]()
-	for i := range t.used {
-		if e := &t.entries.Slice()[i]; !e.isHole() {
-			next.add(e, hashKey(e.key, refs))
+	entries, n := t.entries.Slice()[:conceal(&t.used)], 0
+	ranks := slices.Grow(make([]rankWord, 0, 32), len(entries)/64+1)
+	for i := range entries {
+		if i%64 == 0 {
+			ranks = append(ranks, rankWord{before: uint64(n)})
+		}
+		if !entries[i].isHole() {
+			ranks[i/64].kept |= 1 << (i % 64)
+			entries[n] = entries[i]
+			n++
 		}
 	}
-	conceal(&t.used)
+	clear(entries[n:])
+	t.index().renumber(ranks)
+	t.first, t.used = 0, n
+}
+
+// resize makes t take a number of keys, which is a power of two.
+func (t *table[K, V]) resize(capacity int) (err error) {
+	next := table[K, V]{low: t.low | uint64(2*capacity-1)}
+	defer next.free()
+	if next.entries, err = object.MakeBuffer[entry[K, V]](capacity + (capacity+7)/8); err != nil {
+		return err
+	}
+	if next.slots, err = object.MakeBuffer[uint64](2 * capacity); err != nil {
+		return err
+	}
+	t.compact()
+	copy(next.entries.Slice(), t.entries.Slice()[:t.used])
+	from, to := t.index(), next.index()
+	for i, slot := range from.slots {
+		if slot != 0 {
+			to.add(slot, from.position(i))
+		}
+	}
+	used := conceal(&t.used)
 	t.entries, next.entries = next.entries, t.entries
-	t.index, next.index = next.index, t.index
-	t.first, t.used = 0, next.used
+	t.slots, next.slots = next.slots, t.slots
+	t.low, t.used = next.low, used
 	return nil
 }
 
@@ -151,47 +163,81 @@ func (m Map[K, V]) Len() int { return m.get().live }
 
 // Get returns the value of k, which the caller owns, and whether there is one.
 func (m Map[K, V]) Get(k K) (v V, ok bool) {
-	if e, _ := m.get().find(k); e != nil {
+	if e, _, _ := m.get().find(k); e != nil {
 		return retained(e.value), true
 	}
 	return v, false
 }
 
+// Lookup is [Map.Get] for the [String] with the contents of key, which it does not
+// have to make. It allocates nothing, and does not keep key. The caller owns the value.
+func Lookup[V any, S ~string | ~[]byte](m Map[String, V], key S) (v V, ok bool) {
+	t, text := m.get(), viewOf(key)
+	if t.live == 0 {
+		return v, false
+	}
+	x, entries, hash := t.index(), t.entries.Slice(), hashText(text)
+	for i := x.home(hash); x.slots[i] != 0; i = x.next(i) {
+		if x.mayHave(i, hash) {
+			if e := &entries[x.position(i)]; !e.key.IsNil() && e.key.View() == text {
+				return retained(e.value), true
+			}
+		}
+	}
+	return v, false
+}
+
 // Put retains v, and k if it is new, and releases any old value of k. If memory
-// runs out, it panics with [ErrNoMemory] and changes nothing.
+// runs out, it panics with [ErrNoMemory] and changes nothing. Memory is needed only
+// for the map to grow: a key that takes the place of a deleted one needs none.
 func (m Map[K, V]) Put(k K, v V) {
-	t := m.change("Put")
-	e, hash := t.find(k)
-	if e != nil {
+	if err := m.change("Put").put(k, v, object.Insist); err != nil {
+		panic(err)
+	}
+}
+
+// TryPut is like [Map.Put], but returns the error instead of panicking.
+func (m Map[K, V]) TryPut(k K, v V) error { return m.change("TryPut").put(k, v, object.Attempt) }
+
+func (t *table[K, V]) put(k K, v V, effort object.Effort) error {
+	e, _, hash := t.find(k)
+	switch {
+	case e != nil:
 		old := e.value
 		e.value = retained(v)
 		release(old)
-		return
-	}
-	if t.used == t.entries.Len() {
-		if err := t.rebuild(); err != nil {
-			panic(err)
+		return nil
+	case t.live == t.capacity():
+		if err := effort.Do(func() error { return t.resize(max(minCapacity, 2*t.live)) }); err != nil {
+			return err
 		}
+	case t.used == t.entries.Len():
+		t.compact()
 	}
 	t.serial += 2
-	added := retained(entry[K, V]{t.serial, k, v})
-	t.add(&added, hash)
+	t.entries.Slice()[t.used] = retained(entry[K, V]{t.serial, k, v})
+	t.index().add(hash, t.used)
+	t.used++
+	t.live++
+	return nil
 }
 
 // Delete removes k, if it is there, and releases its value and then the key.
 func (m Map[K, V]) Delete(k K) {
 	t := m.change("Delete")
-	e, _ := t.find(k)
+	e, slot, _ := t.find(k)
 	if e == nil {
 		return
 	}
 	old := *e
 	*e = entry[K, V]{serial: e.serial | 1}
+	t.index().remove(slot)
 	for t.first < t.used && t.entries.Slice()[t.first].isHole() {
 		t.first++
 	}
-	if t.live--; t.entries.Len() > 16*minCapacity && t.live < t.entries.Len()/8 {
-		_ = t.rebuild() // without memory to shrink, stay as we are
+	if t.live--; t.capacity() > 16*minCapacity && t.live < t.capacity()/8 {
+		// Without memory to shrink, stay as we are.
+		_ = t.resize(max(minCapacity, 1<<bits.Len(uint(t.live+t.live/2))))
 	}
 	release(old)
 }
@@ -237,7 +283,7 @@ func (m Map[K, V]) All() iter.Seq2[K, V] {
 }
 
 // after returns the position that follows the entry with a serial number,
-// which was at position i unless the table has been rebuilt.
+// which was at position i unless the table has been compacted.
 func (t *table[K, V]) after(i int, serial uint64) int {
 	entries := t.entries.Slice()[:t.used]
 	if i < len(entries) && entries[i].serial|1 == serial|1 {

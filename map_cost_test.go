@@ -4,7 +4,7 @@ import "testing"
 
 // Deleted keys must not make later operations slower.
 func TestMapHolesCostNothing(t *testing.T) {
-	const keys, turns = 5000, 1000 // too few turns to cause a rebuild
+	const keys, turns = 5000, 1000 // too few turns to cause a compaction
 	m := NewMap[int, int]()
 	defer m.Release()
 	for k := range keys {
@@ -16,7 +16,7 @@ func TestMapHolesCostNothing(t *testing.T) {
 		m.Put(-1, k)
 	}
 	table, slots := m.get(), 0
-	for _, slot := range table.index.Slice() {
+	for _, slot := range table.slots.Slice() {
 		if slot != 0 {
 			slots++
 		}

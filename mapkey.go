@@ -59,16 +59,22 @@ func handlesIn[K comparable]() []uintptr {
 	return refs
 }
 
-// hashKey hashes k, whose handles are at the offsets refs.
+func hashText(s string) uint64 { return maphash.String(keySeed, s) }
+
+// hashKey hashes k, whose handles are at the offsets refs. The hash of a String is
+// that of its text.
 func hashKey[K comparable](k K, refs []uintptr) uint64 {
 	var sum uint64
 	for _, offset := range refs {
 		p := (*object.Handle)(unsafe.Add(unsafe.Pointer(&k), offset))
 		sum *= 0x9e3779b97f4a7c15
 		if c := contentOf(*p); c.tag == tagged.String {
-			sum += maphash.Bytes(keySeed, String{h: *p}.bytes(new([tagged.MaxString]byte)))
+			sum += hashText(String{h: *p}.View())
 		} else {
 			sum += maphash.Comparable(keySeed, c)
+		}
+		if unsafe.Sizeof(k) == unsafe.Sizeof(*p) {
+			return sum
 		}
 		*p = 0
 	}

@@ -1,6 +1,9 @@
 package arc
 
-import "github.com/arc-for-go/arc/internal/runtime/alloc"
+import (
+	"github.com/arc-for-go/arc/internal/runtime/alloc"
+	"github.com/arc-for-go/arc/internal/runtime/object"
+)
 
 // ErrNoMemory is wrapped by the error or panic of an allocation that would pass
 // the limit of [SetMemoryLimit], or that the system refused. The operation has
@@ -43,3 +46,23 @@ func SetMemoryLimit(bytes int64) int64 { return alloc.SetLimit(bytes) }
 // the world. Otherwise free memory goes back in the background within seconds,
 // but for a little that each processor keeps at hand.
 func FreeOSMemory() { alloc.Reclaim() }
+
+// attempt calls f, which allocates, for a function that returns the error.
+func attempt[T any](f func() (T, error)) (T, error) { return withEffort(object.Attempt, f) }
+
+// insist calls f, which allocates, for a function that panics with the error.
+func insist[T any](f func() (T, error)) T { return must(withEffort(object.Insist, f)) }
+
+func withEffort[T any](effort object.Effort, f func() (T, error)) (v T, err error) {
+	if v, err = f(); err != nil {
+		err = effort.Retry(err, func() (err error) { v, err = f(); return err })
+	}
+	return v, err
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}

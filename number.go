@@ -37,7 +37,7 @@ var numberClass = object.Define[number](object.Spec{Name: "arc.Number"})
 // NewInt returns v as a Number.
 func NewInt(v int64) Number {
 	w, ok := tagged.FromInt(v)
-	return Number{h: must(newValue(w, ok, numberClass, number{signed, uint64(v)}))}
+	return Number{h: newValue(w, ok, numberClass, number{signed, uint64(v)})}
 }
 
 // NewUint returns v as a Number.
@@ -45,13 +45,23 @@ func NewUint(v uint64) Number {
 	if v <= math.MaxInt64 {
 		return NewInt(int64(v))
 	}
-	return Number{h: must(newValue(0, false, numberClass, number{unsigned, v}))}
+	return Number{h: newValue(0, false, numberClass, number{unsigned, v})}
 }
 
 // NewFloat returns v as a Number.
 func NewFloat(v float64) Number {
 	w, ok := tagged.FromFloat(v)
-	return Number{h: must(newValue(w, ok, numberClass, number{floating, math.Float64bits(v)}))}
+	return Number{h: newValue(w, ok, numberClass, number{floating, math.Float64bits(v)})}
+}
+
+// try returns v as a Number.
+func (v number) try() (Number, error) {
+	w, fits := tagged.FromInt(int64(v.bits))
+	if v.kind == floating {
+		w, fits = tagged.FromFloat(math.Float64frombits(v.bits))
+	}
+	h, err := tryValue(w, fits && v.kind != unsigned, numberClass, v)
+	return Number{h: h}, err
 }
 
 func (n Number) value() number {

@@ -34,7 +34,7 @@ func New[T any](v T) Ref[T] {
 			return Ref[T]{h: c.Commit(slot)}
 		}
 	}
-	return must(tryNew(&v))
+	return must(tryNew(&v, object.Insist))
 }
 
 // A package that instantiates New can inline its steps only if this one has done so:
@@ -43,16 +43,26 @@ var _ = New[uintptr]
 
 // TryNew is like [New], but returns an error that wraps [ErrNoMemory] instead
 // of panicking. It takes over the references in v even then, and releases them.
-func TryNew[T any](v T) (Ref[T], error) { return tryNew(&v) }
+func TryNew[T any](v T) (Ref[T], error) { return tryNew(&v, object.Attempt) }
 
-func tryNew[T any](v *T) (Ref[T], error) {
-	h, p, err := object.New[T](refClass[T]())
-	if err != nil {
-		object.LayoutOf[T]().Release(unsafe.Pointer(v))
-		return Ref[T]{}, err
+func tryNew[T any](v *T, effort object.Effort) (r Ref[T], err error) {
+	c := refClass[T]()
+	if r.h, err = newObject(c, v); err == nil {
+		return r, nil
 	}
-	*p = *v
-	return Ref[T]{h: h}, nil
+	if err = effort.Retry(err, func() (err error) { r.h, err = newObject(c, v); return err }); err != nil {
+		drop(v)
+	}
+	return r, err
+}
+
+// newObject makes an object of class c that holds *v.
+func newObject[T any](c *object.Class, v *T) (object.Handle, error) {
+	h, p, err := object.New[T](c)
+	if err == nil {
+		*p = *v
+	}
+	return h, err
 }
 
 // Get returns a pointer to the value, which is valid while a reference to the
@@ -109,9 +119,5 @@ func release[T any](v T) {
 	}
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
+// drop releases the handles in *p, and sets them to nil.
+func drop[T any](p *T) { object.LayoutOf[T]().Release(unsafe.Pointer(p)) }

@@ -2,8 +2,10 @@ package arc
 
 import (
 	"bytes"
+	"cmp"
 	"unsafe"
 
+	"github.com/arc-for-go/arc/internal/header"
 	"github.com/arc-for-go/arc/internal/runtime/object"
 	"github.com/arc-for-go/arc/internal/runtime/settings"
 	"github.com/arc-for-go/arc/internal/runtime/tagged"
@@ -24,23 +26,44 @@ var stringClass = object.Define[stringPayload](object.Spec{
 	Name:    "arc.String",
 	OffHeap: true,
 	Buffers: []object.BufferField{{Offset: unsafe.Offsetof(stringPayload{}.buf), ElemSize: 1}},
-	Dispose: func(p unsafe.Pointer) { (*stringPayload)(p).buf.Free() },
+	Dispose: func(p unsafe.Pointer) {
+		object.Withdraw((*stringPayload)(p).buf.Slice())
+		(*stringPayload)(p).buf.Free()
+	},
 })
 
 // NewString returns a copy of s, which need not be valid UTF-8.
 func NewString(s string) String {
-	if w, ok := tagged.FromString(s); ok && settings.Current.Tagged {
-		return String{h: w.Handle()}
+	v, err := newString(s)
+	if err != nil {
+		return insist(func() (String, error) { return newString(s) })
 	}
-	buf := must(object.MakeBytes(len(s), false))
+	return v
+}
+
+// TryNewString is like [NewString], but if memory runs out it returns an error that
+// wraps [ErrNoMemory].
+func TryNewString(s string) (String, error) {
+	return attempt(func() (String, error) { return newString(s) })
+}
+
+func newString(s string) (String, error) {
+	if w, ok := tagged.FromString(s); ok && settings.Current.Tagged {
+		return String{h: w.Handle()}, nil
+	}
+	buf, err := object.MakeBytes(len(s), false)
+	if err != nil {
+		return String{}, err
+	}
 	copy(buf.Slice(), s)
 	h, p, err := object.New[stringPayload](stringClass)
 	if err != nil {
 		buf.Free()
-		panic(err)
+		return String{}, err
 	}
 	p.buf = buf
-	return String{h: h}
+	object.Expose(buf.Slice(), h)
+	return String{h: h}, nil
 }
 
 // bytes returns the contents, in buf if s is tagged.
@@ -49,6 +72,27 @@ func (s String) bytes(buf *[tagged.MaxString]byte) []byte {
 		return tagged.Of(s.h).Bytes(buf)
 	}
 	return payload[stringPayload](s.h).buf.Slice()
+}
+
+// view is bytes, as a string. Inlined, it would make View too large to be.
+//
+//go:noinline
+func (s String) view(buf *[tagged.MaxString]byte) string { return viewOf(s.bytes(buf)) }
+
+// viewOf returns the bytes of s themselves, as a string.
+func viewOf[S ~string | ~[]byte](s S) string {
+	return *(*string)(unsafe.Pointer(&s)) // a slice begins as a string does
+}
+
+// View returns the contents without copying them. The result is valid while a reference
+// to s is held, so it must not be stored, or be given to code that keeps it, as a Go map
+// does its keys. [String.String] returns a copy that may be.
+func (s String) View() string {
+	var buf *[tagged.MaxString]byte
+	if s.h&header.Tagged != 0 { // spelled out so that View is inlined, which can keep buf on the stack
+		buf = new([tagged.MaxString]byte)
+	}
+	return s.view(buf)
 }
 
 // String returns a copy of the contents, which may outlive s.
@@ -67,8 +111,17 @@ func (s String) Equal(t String) bool {
 	if !s.h.IsObject() && !t.h.IsObject() || s.h == 0 || t.h == 0 {
 		return s.h == t.h
 	}
+	return s.View() == t.View()
+}
+
+// Compare returns -1, 0 or 1 as the contents of s are before, the same as or after
+// those of t, byte by byte. Nil is before every other string.
+func (s String) Compare(t String) int {
+	if s.h == 0 || t.h == 0 {
+		return cmp.Compare(s.h, t.h)
+	}
 	var a, b [tagged.MaxString]byte
-	return bytes.Equal(s.bytes(&a), t.bytes(&b))
+	return bytes.Compare(s.bytes(&a), t.bytes(&b))
 }
 
 // IsTagged reports whether the value lives in the handle.

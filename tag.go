@@ -17,15 +17,24 @@ func hasTag(h object.Handle, tag tagged.Tag) bool { return isTagged(h) && tagged
 
 // newValue returns the tagged word w if the value fits it, and otherwise a new
 // object of class c that holds v.
-func newValue[T any](w tagged.Word, fits bool, c *object.Class, v T) (object.Handle, error) {
+func newValue[T any](w tagged.Word, fits bool, c *object.Class, v T) object.Handle {
+	if fits && settings.Current.Tagged {
+		return w.Handle()
+	}
+	h, p, err := object.New[T](c)
+	if err != nil {
+		return insist(func() (object.Handle, error) { return newObject(c, &v) })
+	}
+	*p = v
+	return h
+}
+
+// tryValue is like newValue, but returns the error.
+func tryValue[T any](w tagged.Word, fits bool, c *object.Class, v T) (object.Handle, error) {
 	if fits && settings.Current.Tagged {
 		return w.Handle(), nil
 	}
-	h, p, err := object.New[T](c)
-	if err == nil {
-		*p = v
-	}
-	return h, err
+	return attempt(func() (object.Handle, error) { return newObject(c, &v) })
 }
 
 // A Tag packs values of an integer type T into handles, with no object or
@@ -87,7 +96,7 @@ func (t *Tag[T]) New(v T) (Any, error) {
 	if unpack[T](payload) != v {
 		return Any{}, fmt.Errorf("arc: %T value %d does not fit the %d-bit payload of a tag", v, v, tagged.ExtendedBits)
 	}
-	h, err := newValue(w, true, extendedClass, extended{t.class, payload})
+	h, err := tryValue(w, true, extendedClass, extended{t.class, payload})
 	return Any{h: h}, err
 }
 

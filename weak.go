@@ -20,3 +20,8 @@ func MakeWeak[H Handle](h H) Weak[H] { return Weak[H]{w: object.MakeWeak(word(h)
 // has begun. It is safe against a concurrent last release, and takes no lock
 // unless the count is in a side table.
 func (w Weak[H]) Load() H { return loaded[H](object.LoadWeak(w.w)) }
+
+// Alive reports whether Load would have returned an object. It takes no reference,
+// so it never runs a Dealloc, and may be called under a lock that one takes. False
+// is final; true can be out of date at once, unless the caller holds a reference.
+func (w Weak[H]) Alive() bool { return object.WeakAlive(w.w) }

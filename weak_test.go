@@ -73,3 +73,18 @@ func TestWeakStaysNilWhenTheGenerationComesRound(t *testing.T) {
 		t.Skip("the slot was not reused 65,536 times")
 	}
 }
+
+func TestAliveTakesNoReference(t *testing.T) {
+	m := newMorgue(t)
+	var w arc.Weak[probeRef]
+	equal(t, "nil is alive", w.Alive(), false)
+	p := m.probe("p", func() { equal(t, "alive in Dealloc", w.Alive(), false) })
+	w = arc.MakeWeak(p)
+	equal(t, "alive", w.Alive() && p.RetainCount() == 1, true)
+	p.Release()
+	m.expect("p")
+	m.give(func(next probeRef) { equal(t, "alive once reused", w.Alive() || !arc.MakeWeak(next).Alive(), false) }, "next")
+	needTagged(t)
+	//arc:ignore a tagged value has no count
+	equal(t, "a tagged value is alive", arc.MakeWeak(arc.NewInt(1)).Alive(), true)
+}

@@ -34,13 +34,12 @@ func SetHolder(block, size uintptr, holder uint64) {
 	for addr, end := block, block+BlockSize(size); addr < end; {
 		next := min(end, addr&^(chunkSize-1)+chunkSize)
 		entry := chunkEntry(addr)
-		switch {
-		case next-addr == chunkSize:
+		if next-addr == chunkSize {
 			if whole == nil && holder != 0 {
 				whole = &chunk{whole: holder}
 			}
 			entry.Store(whole)
-		default:
+		} else {
 			if entry.Load() == nil {
 				entry.CompareAndSwap(nil, &chunk{granules: new([chunkSize / granuleSize]granule)})
 			}

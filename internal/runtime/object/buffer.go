@@ -20,6 +20,10 @@ type Buffer[E any] struct {
 
 // MakeBuffer returns a buffer of n zero elements.
 func MakeBuffer[E any](n int) (Buffer[E], error) {
+	var e *E
+	if size := unsafe.Sizeof(*e); size > 1 && uintptr(n) > alloc.MaxBlock/size {
+		return Buffer[E]{}, fmt.Errorf("%w: %d elements of %d bytes are too many", alloc.ErrNoMemory, n, size)
+	}
 	if LayoutOf[E]().Pointers {
 		return Buffer[E]{data: unsafe.Pointer(unsafe.SliceData(make([]E, n))), n: n}, nil
 	}
@@ -31,9 +35,6 @@ func MakeBytes(n int, zero bool) (Buffer[byte], error) { return makeBlock[byte](
 
 func makeBlock[E any](n int, zero bool) (Buffer[E], error) {
 	var e *E
-	if size := unsafe.Sizeof(*e); size > 1 && uintptr(n) > alloc.MaxBlock/size {
-		return Buffer[E]{}, fmt.Errorf("%w: %d elements of %d bytes are too many", alloc.ErrNoMemory, n, size)
-	}
 	size := uintptr(n) * unsafe.Sizeof(*e)
 	block, err := newBlock(size, zero && !race.Enabled)
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 
 // Containing returns the object whose storage p points into, at any offset, and does
 // not retain it. That storage is a payload with no Go pointers, or the contents of a
-// Bytes. For any other memory, or an object that is freed, it returns nil. An object
+// Bytes or String. For any other memory, or an object that is freed, it returns nil. An object
 // that is being deallocated is found, and may be retained and released again.
 //
 // If p is in an object, the caller must know that the object stays alive meanwhile.

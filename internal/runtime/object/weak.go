@@ -67,3 +67,21 @@ func LoadWeak(w Weak) Handle {
 	}
 	return h
 }
+
+// WeakAlive reports whether LoadWeak would have succeeded at some moment of the call.
+func WeakAlive(w Weak) bool {
+	if !Handle(w).IsObject() {
+		return w != 0
+	}
+	e := w.Entry()
+	if e == nil {
+		return false
+	}
+	h := e.Object()
+	if !e.Current(w) {
+		return false
+	}
+	word, side := readCounts(h)
+	// As in LoadWeak, the header is the object's only if the entry is still current.
+	return isLive(h, word) && !word.IsDying() && side&sidetable.Deallocating == 0 && e.Current(w)
+}

@@ -4,6 +4,7 @@ package stack
 
 import (
 	"fmt"
+	"path"
 	"runtime"
 	"slices"
 	"strings"
@@ -66,12 +67,19 @@ func Capture() *Stack {
 	return s
 }
 
+// rootDir is the directory of package arc, as frames have it.
+var rootDir = func() string {
+	_, file, _, _ := runtime.Caller(0)
+	return path.Join(file, "../../../..")
+}()
+
 // isOurs reports whether a frame is of package arc or arcdebug, of what generated
-// code calls, or of a package below them.
+// code calls, or of a package below them. A closure of an inlined function is named
+// after the caller, so its file has to tell.
 func isOurs(f Frame) bool {
 	rest, ok := strings.CutPrefix(f.Function, module)
-	return ok && !strings.HasSuffix(f.File, "_test.go") &&
-		slices.ContainsFunc([]string{".", "/arcrt.", "/arcdebug.", "/internal/"}, func(p string) bool { return strings.HasPrefix(rest, p) })
+	ok = ok && slices.ContainsFunc([]string{".", "/arcrt.", "/arcdebug.", "/internal/"}, func(p string) bool { return strings.HasPrefix(rest, p) })
+	return (ok || path.Dir(f.File) == rootDir) && !strings.HasSuffix(f.File, "_test.go")
 }
 
 func (s *Stack) symbolise() {
