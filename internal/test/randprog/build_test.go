@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/arc-for-go/arc/internal/test/randprog"
 	"github.com/arc-for-go/arc/internal/test/testmod"
 	"github.com/arc-for-go/arc/internal/tools/generate"
 	"github.com/arc-for-go/arc/internal/tools/load"
@@ -51,19 +52,28 @@ type workspace struct {
 	build build
 }
 
+// newDir returns a temporary directory, or one below that of -keep.
+func newDir(t *testing.T, name string) string {
+	t.Helper()
+	if *keep == "" {
+		return t.TempDir()
+	}
+	dir, err := filepath.Abs(filepath.Join(*keep, t.Name(), name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := os.Stat(dir); err == nil {
+		t.Fatalf("%s is in the way", dir)
+	}
+	return dir
+}
+
 func newWorkspace(t *testing.T, b build, files map[string]string) workspace {
 	t.Helper()
-	dir := t.TempDir()
-	if *keep != "" {
-		dir = filepath.Join(*keep, t.Name(), string(b))
-		if _, err := os.Stat(dir); err == nil {
-			t.Fatalf("%s is in the way", dir)
-		}
-	}
-	w := workspace{testmod.NewIn(t, dir), t, b}
+	w := workspace{testmod.NewIn(t, newDir(t, string(b))), t, b}
 	for name, text := range files {
 		if b == uncounted {
-			text = strings.TrimPrefix(text, "//go:build arc\n")
+			text = strings.ReplaceAll(strings.TrimPrefix(text, "//go:build arc\n"), randprog.Uncounted, "")
 		}
 		w.Write(name, text)
 	}
@@ -86,15 +96,19 @@ func (w workspace) mustGenerate() generate.Result {
 	return result
 }
 
-// link builds the program, and returns its path.
-func (w workspace) link() string {
+// link builds the program, and returns its path. The Go compiler's optimiser
+// doubles the time, so it is on only if asked for, and then for one build.
+func (w workspace) link(goOptimiser bool) string {
 	w.t.Helper()
-	// One build is enough to see what the Go compiler's optimiser does.
-	gcflags := "-gcflags=example.com/m/...=-dwarf=false -N -l"
-	if w.build == optimised {
-		gcflags = "-gcflags=example.com/m/...=-dwarf=false"
+	gcflags := "-gcflags=example.com/m/...=-dwarf=false"
+	if !goOptimiser || w.build != optimised {
+		gcflags += " -N -l"
 	}
-	w.Run("go", "build", gcflags, "-ldflags=-w", "-o", "program.exe", ".")
+	cmd := w.Command("go", "build", gcflags, "-ldflags=-w", "-o", "program.exe", ".")
+	cmd.Env = append(os.Environ(), "GOGC=400")
+	if out, err := cmd.CombinedOutput(); err != nil {
+		w.t.Fatalf("%s: go build: %v\n%s", w.build, err, out)
+	}
 	return w.Path("program.exe")
 }
 

@@ -89,7 +89,7 @@ func compareRandom(t *testing.T, r *release, first, end int) {
 // runRandom returns what each program prints.
 func runRandom(w workspace) []string {
 	w.t.Helper()
-	cmd := w.Command(w.link())
+	cmd := w.Command(w.link(true))
 	cmd.Env = w.environ()
 	out, err := cmd.CombinedOutput()
 	outputs := strings.Split("\n"+string(out), "\nprogram ")[1:]

@@ -1,7 +1,9 @@
 // Package randprog writes random, well-typed ARC source for testing the compiler.
 //
-// The programs terminate, are deterministic, and hold nothing that the compiler
-// should refuse. They call the functions of testdata/random.go.
+// There are two families. All their programs terminate, and are deterministic.
+// Those of [Program] count in every way, hold nothing that the compiler should
+// refuse, and call the functions of testdata/random.go. Those of [ViewProgram] make
+// views, move them about and kill their owners, in the module testdata/views.
 package randprog
 
 import (
@@ -110,7 +112,7 @@ func (g *generator) types(most int) (list []typ) {
 	return list
 }
 
-func pick[T any](g *generator, list []T) T { return list[g.IntN(len(list))] }
+func pick[T any](g interface{ IntN(int) int }, list []T) T { return list[g.IntN(len(list))] }
 
 func (g *generator) oneIn(n int) bool { return g.IntN(n) == 0 }
 

@@ -36,12 +36,7 @@ func buildRelease(t *testing.T) *release {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := &release{t.TempDir(), filepath.Join(t.TempDir(), "arcgo.exe")}
-	if *keep != "" { // the modules that are kept refer to it
-		if r.dir, err = filepath.Abs(filepath.Join(*keep, t.Name(), releaseCommit)); err != nil {
-			t.Fatal(err)
-		}
-	}
+	r := &release{newDir(t, releaseCommit), filepath.Join(t.TempDir(), "arcgo.exe")}
 	if err := os.CopyFS(r.dir, tree); err != nil {
 		t.Fatal(err)
 	}

@@ -1,0 +1,2 @@
+// Package other holds the functions that programs call across a package boundary.
+package other
