@@ -63,6 +63,8 @@ func (r *Row) Drop(i int) {
 	}
 }
 
+func (r *Row) IsNil() bool { return r.cells == nil }
+
 func (r *Row) Cell(i int) *Cell { return r.cells[i] }
 
 func (r *Row) Cells() iter.Seq[*Cell] {

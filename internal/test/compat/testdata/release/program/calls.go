@@ -3,6 +3,8 @@
 package main
 
 import (
+	"fmt"
+
 	"example.com/m/lib"
 	"github.com/arc-for-go/arc"
 )
@@ -43,12 +45,19 @@ func loops() {
 		show(r)
 		break
 	}
+	for i := range one {
+		show(mk(fmt.Sprint(i)))
+	}
+	for _, j := range two {
+		show(mk(fmt.Sprint(j)))
+	}
 }
 
 func lending() {
-	a := arc.NewArray[ref]()
-	a.Append(mk("a"), mk("b"))
-	firstRef(a.All(), func() { a.Set(0, ref{}) })
+	m := arc.NewMap[ref, ref]()
+	m.Put(mk("a"), mk("b"))
+	firstEntry(m.All(), func() { m.Clear() })
+	say(noRefs() == nil, noEntries() == nil)
 	row := lib.NewRow([]*lib.Cell{lib.NewCell("c"), lib.NewCell("d")})
 	firstCell(row.Cells(), func() { row.Drop(0) })
 }
@@ -69,6 +78,8 @@ func library() {
 	list.Append(h.Get().cell)
 	h = arc.Ref[holder]{}
 	say(list.At(0).Name())
+	var none []*lib.Cell
+	say(lib.NewRow(none).IsNil())
 	lib.Finish(lib.NewCell("b"))
 	say("end")
 }

@@ -91,7 +91,7 @@ func unclaimed(f func(*arc.Pool) pair) {
 	})
 }
 
-// firstCell and firstRef trust the iterator to keep what it lends.
+// firstCell and firstEntry trust the iterator to keep what it lends.
 func firstCell(seq iter.Seq[*lib.Cell], before func()) {
 	for c := range seq {
 		before()
@@ -100,11 +100,23 @@ func firstCell(seq iter.Seq[*lib.Cell], before func()) {
 	}
 }
 
-func firstRef(seq iter.Seq2[int, ref], before func()) {
-	for _, r := range seq {
+func firstEntry(seq iter.Seq2[ref, ref], before func()) {
+	for k, v := range seq {
 		before()
-		show(r)
+		show(k, v)
 		break
+	}
+}
+
+func noRefs() iter.Seq[ref] { return nil }
+
+func noEntries() iter.Seq2[ref, ref] { return nil }
+
+// key owns nothing, so that the map's is the last reference.
+var key ref
+
+func findKey(m map[ref]ref) {
+	for key = range m {
 	}
 }
 

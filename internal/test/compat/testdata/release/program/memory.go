@@ -15,9 +15,13 @@ func goSlices() {
 	t := append(s, mk("b"))
 	t = append(s, mk("c"), mk("d"))
 	u := append(t, mk("e"))
+	show(t[0])
 	say(copy(t, []ref{mk("f"), mk("g")}))
 	copy(t[1:], t)
 	show(t...)
+	counts := []pair{{n: 1}}
+	clear(counts)
+	say(counts[0].n)
 	clear(u[1:])
 	show(u...)
 	p := &pair{a: mk("h")}
@@ -38,6 +42,7 @@ func goMaps() {
 	m[2] = mk("c")
 	m[7], m[2] = mk("d"), mk("e")
 	m[5] = m[-1]
+	m[2] = m[2]
 	delete(m, -1)
 	delete(m, 7)
 	delete(m, 9)
@@ -58,21 +63,19 @@ func cleared[K comparable](keys ...K) {
 }
 
 func keys() {
-	counts, values := map[ref]int{}, map[ref]ref{}
+	counts, values := map[ref]int{}, map[ref]ref{mk("key"): mk("old")}
 	{
-		k, j := mk("counted"), mk("key")
+		k := mk("counted")
 		counts[k]++
 		counts[k]++
 		say(counts[k])
-		values[j] = mk("old")
-		values[j] = mk("value")
+	}
+	for k := range values {
+		values[k] = mk("value")
 	}
 	say("kept")
-	for k := range values {
-		global = k
-	}
-	delete(values, global)
-	global = ref{}
+	findKey(values)
+	delete(values, key)
 	say("end")
 }
 

@@ -32,6 +32,8 @@ func places() {
 	show(global)
 	global = a
 	a = ref{}
+	global.Get().next = mk("c")
+	global = global.Get().next
 	show(global)
 	global = ref{}
 
@@ -47,6 +49,8 @@ func values() {
 		globalPair = p
 		globalPair = p
 	}
+	only := &globalPair
+	globalPair = *only
 	q := globalPair
 	globalPair = pair{a: mk("c"), b: mk("d")}
 	show(q.a, q.b)
@@ -93,6 +97,11 @@ func unwinding() {
 		end()
 	}
 	try(func() { body(func() { panic("stop") }) })
+	try(func() {
+		p := new(mk("a"))
+		p = new(mk("b!"))
+		panic(p.Get().name)
+	})
 	onAnotherGoroutine(func() {
 		a, b := mk("a"), mk("b")
 		show(a, b)
