@@ -1,6 +1,10 @@
 package osmem
 
-import "golang.org/x/sys/windows"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/windows"
+)
 
 // Map returns n bytes of zeroed memory. The system backs each page when it is
 // first touched.
@@ -22,6 +26,28 @@ func Discard(addr, n uintptr) (zeroed bool) {
 		_ = windows.VirtualUnlock(addr, n)
 	}
 	return false
+}
+
+// Decommit is like Discard, but the range may not be used until Commit. Unlike
+// Discard, it lowers the process's commit charge.
+func Decommit(addr, n uintptr) (zeroed bool) {
+	return windows.VirtualFree(addr, n, windows.MEM_DECOMMIT) == nil
+}
+
+// Commit makes sure that a range can be used, whether or not it was decommitted.
+func Commit(addr, n uintptr) error {
+	_, err := windows.VirtualAlloc(addr, n, windows.MEM_COMMIT, windows.PAGE_READWRITE)
+	return err
+}
+
+// NoHugePages does nothing: Windows uses them only on request.
+func NoHugePages(_, _ uintptr) {}
+
+// IsMapped reports whether anything in the process has the page of addr.
+func IsMapped(addr uintptr) bool {
+	const memFree = 0x10000
+	var info windows.MemoryBasicInformation
+	return windows.VirtualQuery(addr, &info, unsafe.Sizeof(info)) != nil || info.State != memFree
 }
 
 // Protect makes any access to a range of whole pages fault, or undoes that.

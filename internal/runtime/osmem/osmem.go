@@ -10,7 +10,7 @@ import (
 )
 
 // AddressBits is the width of every address that Map returns. Linux on arm64
-// uses all 48; other systems use fewer unless they are asked for more.
+// uses all 48. Most systems use no more unless they are asked to.
 const AddressBits = 48
 
 // PageSize is the unit of Map, Unmap and Discard.
