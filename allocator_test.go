@@ -185,3 +185,16 @@ func TestBlocksStayOffTheGoHeap(t *testing.T) {
 	a := arc.NewAllocator()
 	noGoAllocs(t, func() { a.Free(a.Reallocate(5000, a.Allocate(100))) })
 }
+
+func TestDoubleFreeAfterTheMemoryIsUnmapped(t *testing.T) {
+	testkit.Isolated(t, func() {
+		a := arc.NewAllocator()
+		for _, size := range []int{20_000, 64 << 20, 200 << 20} {
+			b := a.Allocate(size)
+			a.Free(b)
+			arc.FreeOSMemory()
+			panics(t, "double free", func() { a.Free(b) })
+			panics(t, "double free", func() { a.Reallocate(100, b) })
+		}
+	})
+}

@@ -19,9 +19,12 @@ func Block(size uintptr, zero bool) (addr uintptr, sampled bool, err error) {
 		addr, sampled, err = Alloc(classOfBlock(size))
 	case size <= MaxBlock:
 		if addr, isZero, err = pages.alloc(size); err != nil {
-			Reclaim()
-			addr, isZero, err = pages.alloc(size)
+			err = persevere(func() (err error) {
+				addr, isZero, err = pages.alloc(size)
+				return err
+			})
 		}
+		trim()
 		sampled = err == nil && SampleBlock(addr, size)
 	default:
 		err = fmt.Errorf("%w: size %d is too large; the most is %d", ErrNoMemory, size, uintptr(MaxBlock))

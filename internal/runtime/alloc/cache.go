@@ -130,11 +130,17 @@ func refill(c Class) (uintptr, error) {
 	want := buf[:c.cacheLimit()/2]
 	batch, err := takeBatch(c, want)
 	if err != nil {
-		Reclaim()
-		if batch, err = takeBatch(c, want); err != nil {
+		n := 0
+		err = persevere(func() error {
+			batch, err := takeBatch(c, want)
+			n = len(batch)
+			return err
+		})
+		if batch = want[len(want)-n:]; err != nil {
 			return 0, err
 		}
 	}
+	trim()
 	cacheSet.allocs[c].Add(1)
 	last := len(batch) - 1
 	if !stock(c, batch[:last]) {
@@ -212,6 +218,29 @@ func ensureCache() {
 		}
 		cacheSet.byP[p].Store(pc)
 		cacheSet.ids = append(cacheSet.ids, p)
+	}
+}
+
+// flushOwnCache returns the slots in the current P's cache to their spans.
+//
+//go:norace
+func flushOwnCache() {
+	var buf [maxCached]uintptr
+	for c := Class(0); c < numClasses; c++ {
+		n := uint(0)
+		p := Pin()
+		if pc := p.cache(); pc != nil {
+			for c < numClasses-1 && pc[c].n == 0 {
+				c++
+			}
+			for b := &pc[c]; b.n > 0; n++ {
+				b.n--
+				buf[n] = b.slots[b.n]
+			}
+		}
+		if p.Unpin(); n > 0 {
+			putBatch(c, buf[:n])
+		}
 	}
 }
 

@@ -12,28 +12,48 @@ import (
 	"github.com/arc-for-go/arc/internal/test/testkit"
 )
 
-// A piece is a slot or small block whose last word holds its own address.
+// A piece is a slot or small block whose ends, but for a header, hold its own address.
 type piece struct {
 	class Class
 	addr  uintptr
 }
 
-func (p piece) mark() *uint64 { return wordAt(p.addr + p.class.Size() - 8) }
+func (p piece) marks() [2]*uint64 {
+	first := p.addr - p.class.HeaderOffset()
+	last := first + p.class.Size() - 8
+	if first == p.addr && p.class.hasHeaders() {
+		first += 8
+	}
+	return [2]*uint64{wordAt(first), wordAt(last)}
+}
 
 func newPiece(c Class) piece {
 	addr, _, err := Alloc(c)
 	if err != nil {
 		panic(err)
 	}
+	return markPiece(c, addr)
+}
+
+func markPiece(c Class, addr uintptr) piece {
 	p := piece{c, addr}
-	*p.mark() = uint64(addr)
+	for _, mark := range p.marks() {
+		*mark = uint64(addr)
+	}
 	return p
+}
+
+func (p piece) isIntact() bool {
+	marks := p.marks()
+	return *marks[0] == uint64(p.addr) && *marks[1] == uint64(p.addr)
 }
 
 // free reports whether the piece was intact.
 func (p piece) free() bool {
-	intact := *p.mark() == uint64(p.addr)
-	*p.mark() = 0
+	intact := p.isIntact()
+	for _, mark := range p.marks() {
+		*mark = 0
+	}
 	Free(p.class, p.addr)
 	return intact
 }
@@ -70,7 +90,7 @@ func TestSmallAllocations(t *testing.T) {
 					p := newPiece(c)
 					testkit.Equal(t, "given out twice", inUse[p.addr], false)
 					testkit.Equal(t, "class of the span", spanOf(p.addr).class, c)
-					testkit.Equal(t, "offset in a slot", p.addr%spanSize%c.Size(), 0)
+					testkit.Equal(t, "offset in a slot", p.addr%spanSize%c.Size(), c.HeaderOffset())
 					live, inUse[p.addr] = append(live, p), true
 					bytes += uint64(c.Size())
 				}
@@ -81,28 +101,6 @@ func TestSmallAllocations(t *testing.T) {
 		Reclaim()
 		testkit.Equal(t, "MappedBytes", ReadStats().MappedBytes, before.MappedBytes)
 		testkit.Equal(t, "InUse", uint64(InUse()), before.MappedBytes)
-	})
-}
-
-func TestGenerationsSurviveDiscard(t *testing.T) {
-	testkit.Check(t, func(t *rapid.T) {
-		s := &span{class: SlotClass(MaxSlot), generation: rapid.Uint16Range(1, 0xffff).Draw(t, "first")}
-		base, _, err := Block(spanSize, true)
-		testkit.Equal(t, "error", err, nil)
-		defer FreeBlock(base, spanSize)
-		s.base = base
-		s.activate()
-		first, most := s.generation, uint16(0)
-		for i := range s.nfree {
-			lives := rapid.Uint16().Draw(t, "lives")
-			*s.header(i) += uint64(lives) << GenerationShift
-			most = max(most, lives)
-		}
-		discardSpans([]*span{s})
-		s.activate()
-		for i := range s.nfree {
-			testkit.Equal(t, "header", *s.header(i), uint64(max(1, first+most))<<GenerationShift)
-		}
 	})
 }
 
@@ -117,7 +115,7 @@ func TestFreesFromOtherGoroutinesWhileCachesAreFlushed(t *testing.T) {
 			defer close(batches)
 			random := rand.New(rand.NewPCG(seed, 0))
 			for range 500 {
-				batch, c := make([]piece, random.IntN(200)), Class(random.IntN(8)*12)
+				batch, c := make([]piece, random.IntN(200)), Class(random.IntN(11)*12)
 				for i := range batch {
 					batch[i] = newPiece(c)
 				}

@@ -2,25 +2,42 @@ package alloc
 
 import (
 	"cmp"
-	"slices"
-	"sync"
+	"sync/atomic"
 
 	"golang.org/x/sys/cpu"
 
-	"github.com/arc-for-go/arc/internal/runtime/osmem"
+	"github.com/arc-for-go/arc/internal/runtime/sched"
 )
 
-// A central holds the spans of one class that have free slots. A full span is
-// on no list.
+// A spanState says which list of its central a span is on.
+type spanState uint8
+
+const (
+	unlisted spanState = iota // it is full, or in a pool
+	partial                   // it has free slots
+	thinned                   // likewise, and none has been freed since it was thinned
+	sparse                    // it has free slots, but they all touch bare pages
+)
+
+// A central holds the spans of one class that are in use and have free slots.
 type central struct {
-	mu        sync.Mutex
-	partial   list[span, *span]
-	empty     list[span, *span] // still backed by physical pages
-	discarded list[span, *span]
+	mu        sched.HeapMutex
+	spans     [sparse + 1]list[span, *span]
+	thinnable atomic.Bool // some partial span may have unused pages
+	pool      spanPool    // unused by a class of blocks
 	_         cpu.CacheLinePad
 }
 
 var centrals [numClasses]central
+
+func (m *central) move(s *span, to spanState) {
+	if s.state != unlisted {
+		m.spans[s.state].remove(s)
+	}
+	if s.state = to; to != unlisted {
+		m.spans[to].push(s)
+	}
+}
 
 // takeBatch fills the end of buf with at least one free slot, and returns
 // that part.
@@ -33,111 +50,103 @@ func takeBatch(c Class, buf []uintptr) ([]uintptr, error) {
 	defer m.mu.Unlock()
 	rest := buf
 	for len(rest) > 0 {
-		s := m.partial.first
+		s := cmp.Or(m.spans[partial].first, m.spans[thinned].first)
 		if s == nil {
 			if len(rest) < len(buf) {
 				break // do not open a span only to round off a batch
 			}
 			var err error
-			if s, err = m.open(c); err != nil {
+			if s, err = m.open(c, len(rest)); err != nil {
 				return nil, err
 			}
-			m.partial.push(s)
-			busy.Add(spanSize)
+			m.move(s, partial)
 		}
+		s.idleSince = scavenger.epoch.Load()
 		if rest = s.take(rest); s.nfree == 0 {
-			m.partial.remove(s)
+			m.move(s, unlisted)
+		} else if len(rest) > 0 {
+			m.move(s, sparse)
 		}
 	}
+	busy.Add(int64(len(buf)-len(rest)) * int64(c.Size()))
 	return buf[len(rest):], nil
 }
 
-// open returns a span whose slots are all free.
-func (m *central) open(c Class) (*span, error) {
-	if s := m.empty.first; s != nil {
-		m.empty.remove(s)
-		return s, nil
+// open returns a span that has slots to give, and backs pages for no more than n. It
+// prefers one that has pages already, and then one that is in use anyway.
+func (m *central) open(c Class, n int) (*span, error) {
+	if s, err := c.pool().takeEmpty(c); s != nil || err != nil {
+		return s, err
 	}
-	if err := charge(spanSize); err != nil {
+	s := m.spans[sparse].first
+	if s == nil {
+		return c.pool().takeDiscarded(c, pagesBelow(min(spanSize, uintptr(n)*c.Size())))
+	}
+	set := s.pagesFor(n)
+	if err := charge(set.bytes()); err != nil {
 		return nil, err
 	}
-	s := m.discarded.first
-	if s != nil {
-		m.discarded.remove(s)
-	} else {
-		var err error
-		if s, err = newSpan(c); err != nil {
-			refund(spanSize)
-			return nil, err
-		}
-	}
 	notePeak()
-	s.activate()
+	s.restore(set)
 	return s, nil
 }
 
 // putBatch returns slots to their spans.
 func putBatch(c Class, slots []uintptr) {
-	m, perSpan, emptied := &centrals[c], c.perSpan(), false
+	m, perSpan, epoch := &centrals[c], c.perSpan(), scavenger.epoch.Load()
+	emptied, thinnable := false, false
 	m.mu.Lock()
+	busy.Add(-int64(len(slots)) * int64(c.Size()))
 	for len(slots) > 0 {
 		s := spanOf(slots[0])
-		wasFull := s.nfree == 0
-		if slots = s.put(slots); wasFull {
-			m.partial.push(s)
-		}
+		slots, s.idleSince = s.put(slots), epoch
 		if s.nfree == perSpan {
-			m.partial.remove(s)
-			m.empty.push(s)
-			busy.Add(-spanSize)
-			s.idleSince, emptied = scavenger.epoch.Load(), true
+			m.move(s, unlisted)
+			c.pool().put(s)
+			emptied = true
+			continue
 		}
+		if s.state != partial {
+			m.move(s, partial)
+		}
+		thinnable = thinnable || s.mayThin()
+	}
+	if thinnable && !m.thinnable.Load() {
+		m.thinnable.Store(true)
 	}
 	m.mu.Unlock()
-	if emptied {
+	if emptied || thinnable {
 		wakeScavenger()
 	}
 }
 
-// discardIdle gives back the pages of the spans that have been empty since
-// before the given epoch, and reports whether any empty span remains.
-func (m *central) discardIdle(before uint32) (more bool) {
-	for {
-		var spans []*span
-		m.mu.Lock()
-		for s := m.empty.last; s != nil && s.idleSince < before && len(spans) < 4*spansPerChunk; s = m.empty.last {
-			m.empty.remove(s)
-			spans = append(spans, s)
-		}
-		more = m.empty.first != nil
-		m.mu.Unlock()
-		if len(spans) == 0 {
-			return more
-		}
-
-		discardSpans(spans)
-		m.mu.Lock()
-		for _, s := range slices.Backward(spans) {
-			m.discarded.push(s)
-		}
-		m.mu.Unlock()
-		refund(uintptr(len(spans)) * spanSize)
+// thin gives back the unused pages of partial spans, and reports whether some may
+// remain. It holds the lock for one span at a time.
+func (m *central) thin(goal goal) (more bool) {
+	if !m.thinnable.Load() {
+		return false
 	}
-}
-
-// discardSpans makes one system call for each run of neighbours in a chunk.
-func discardSpans(spans []*span) {
-	slices.SortFunc(spans, func(a, b *span) int { return cmp.Compare(a.base, b.base) })
-	start := spans[0].base
-	for i, s := range spans {
-		s.deactivate()
-		end := s.base + spanSize
-		if i+1 < len(spans) && spans[i+1].base == end && end%chunkSize != 0 {
-			continue
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.thinnable.Store(false)
+	spans := &m.spans[partial]
+	for n := spans.len; n > 0 && spans.len > 0; n-- {
+		s := spans.last
+		switch {
+		case goal.isMet():
+			more, n = true, 0
+		case s.idleSince < goal.before:
+			s.thin()
+			m.move(s, thinned)
+		default:
+			more = more || s.mayThin()
+			m.move(s, partial)
 		}
-		osmem.Discard(start, end-start)
-		if i+1 < len(spans) {
-			start = spans[i+1].base
-		}
+		m.mu.Unlock() // let others in
+		m.mu.Lock()
 	}
+	if more {
+		m.thinnable.Store(true)
+	}
+	return more
 }

@@ -9,7 +9,8 @@ import (
 
 // A chunk describes chunkSize aligned bytes: either spans, or pages of large blocks.
 type chunk struct {
-	spans [spansPerChunk]atomic.Pointer[span]
+	spans  [spansPerChunk]atomic.Pointer[span]
+	region *region // of the spans
 
 	// See holder.go.
 	whole    uint64

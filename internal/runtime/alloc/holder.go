@@ -81,7 +81,7 @@ func Find(addr uintptr) (slot uintptr, holder uint64) {
 			return 0, 0
 		}
 		if s.class.hasHeaders() {
-			return s.base + i*size, 0
+			return s.slot(i), 0
 		}
 		if owners := s.owners.Load(); owners != nil {
 			if word := (*owners)[i].Load(); word&holderFlag != 0 {

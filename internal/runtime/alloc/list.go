@@ -7,7 +7,10 @@ type links[T any] struct{ prev, next *T }
 type list[T any, P interface {
 	*T
 	node() *links[T]
-}] struct{ first, last *T }
+}] struct {
+	first, last *T
+	len         int
+}
 
 func (l *list[T, P]) push(x *T) {
 	*P(x).node() = links[T]{next: l.first}
@@ -17,6 +20,7 @@ func (l *list[T, P]) push(x *T) {
 		l.last = x
 	}
 	l.first = x
+	l.len++
 }
 
 func (l *list[T, P]) remove(x *T) {
@@ -32,4 +36,5 @@ func (l *list[T, P]) remove(x *T) {
 		l.last = n.prev
 	}
 	*n = links[T]{}
+	l.len--
 }

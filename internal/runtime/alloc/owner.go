@@ -1,7 +1,6 @@
 package alloc
 
 import (
-	"slices"
 	"sync/atomic"
 )
 
@@ -56,5 +55,5 @@ func (h *pageHeap) takeOwner(addr uintptr) (owner uint64, ours bool) {
 		owner, r.owner = r.owner, 0
 		return owner, true
 	}
-	return 0, slices.ContainsFunc(h.regions, func(r region) bool { return addr-r.addr < r.size })
+	return 0, h.isOurs(addr)
 }

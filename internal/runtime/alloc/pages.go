@@ -2,33 +2,20 @@ package alloc
 
 import (
 	"fmt"
-	"slices"
-	"sync"
 
 	"github.com/arc-for-go/arc/internal/runtime/osmem"
-)
-
-const (
-	// regionSize is the least that is mapped at once, which keeps the number
-	// of mappings far below the kernel's limit.
-	regionSize = 64 << 20
-
-	// When the heap has to grow, dirty runs that were too small to help are
-	// discarded, down to this much plus a sixteenth of what is in use.
-	dirtyAllowance = 32 << 20
+	"github.com/arc-for-go/arc/internal/runtime/sched"
 )
 
 // A pageHeap manages runs of pages.
 type pageHeap struct {
-	mu      sync.Mutex
+	mu      sched.HeapMutex
 	free    [clean + 1]runSet // by state
 	blocks  map[uintptr]*run  // in use, by address
 	bytes   uintptr           // in blocks
-	regions []region
+	regions []*region
+	gone    []*region // unmapped, oldest first
 }
-
-// A region is one mapping.
-type region struct{ addr, size uintptr }
 
 var pages = pageHeap{blocks: make(map[uintptr]*run)}
 
@@ -41,28 +28,33 @@ func (h *pageHeap) alloc(size uintptr) (addr uintptr, zero bool, err error) {
 	}
 	size = roundUp(size, osmem.PageSize)
 	h.mu.Lock()
-	var surplus []*run
+	defer h.mu.Unlock()
 	r := h.free[dirty].fit(size)
 	if r == nil {
-		if err = charge(size); err == nil {
-			if r, err = h.cleanRun(size); err != nil {
-				refund(size)
-			}
+		if err := charge(size); err != nil {
+			return 0, false, err
+		}
+		if r, err = h.cleanRun(size); err == nil {
+			err = commit(r.addr, size)
 		}
 		if err != nil {
-			h.mu.Unlock()
+			refund(size)
 			return 0, false, err
 		}
 		notePeak()
-		surplus = h.takeDirty(dirtyAllowance+h.bytes/16, everything)
 	}
 	r = h.carve(r, r.addr, size)
 	h.blocks[r.addr] = r
 	h.count(int64(size))
-	addr, zero = r.addr, r.zero
-	h.mu.Unlock()
-	h.discard(surplus)
-	return addr, zero, nil
+	return r.addr, r.zero, nil
+}
+
+// commit makes a part of a clean run usable.
+func commit(addr, size uintptr) error {
+	if err := osmem.Commit(addr, size); err != nil {
+		return fmt.Errorf("%w: the system refused to commit %d bytes: %w", ErrNoMemory, size, err)
+	}
+	return nil
 }
 
 // count records a change of the bytes in blocks.
@@ -90,14 +82,18 @@ func (h *pageHeap) retire(r *run) {
 
 // takeChunk gives up an aligned chunk for good. Its spans are charged one by
 // one, as they come into use.
-func (h *pageHeap) takeChunk() (uintptr, error) {
+func (h *pageHeap) takeChunk() (addr uintptr, in *region, err error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	r, err := h.cleanRun(2*chunkSize - osmem.PageSize)
 	if err != nil {
-		return 0, err
+		return 0, nil, err
 	}
-	return h.carve(r, roundUp(r.addr, chunkSize), chunkSize).addr, nil
+	addr = roundUp(r.addr, chunkSize)
+	if err := commit(addr, chunkSize); err != nil {
+		return 0, nil, err
+	}
+	return addr, h.carve(r, addr, chunkSize).region, nil
 }
 
 // cleanRun finds or maps a clean run of at least size bytes.
@@ -105,23 +101,7 @@ func (h *pageHeap) cleanRun(size uintptr) (*run, error) {
 	if r := h.free[clean].fit(size); r != nil {
 		return r, nil
 	}
-	n := max(size, regionSize)
-	addr, err := osmem.Map(n)
-	if err != nil && n > size {
-		n = size
-		addr, err = osmem.Map(n)
-	}
-	if err == nil && (addr+n-1)>>osmem.AddressBits != 0 {
-		_ = osmem.Unmap(addr, n) // the error below matters more
-		err = fmt.Errorf("address %#x does not fit in a handle", addr)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%w: the system refused to map %d bytes: %w", ErrNoMemory, n, err)
-	}
-	h.regions = append(h.regions, region{addr, n})
-	r := &run{addr: addr, size: n, zero: true}
-	h.insert(r, clean)
-	return r, nil
+	return h.mapRegion(size)
 }
 
 // carve marks a range of the free run r as in use, and returns it.
@@ -156,52 +136,42 @@ func (h *pageHeap) insert(r *run, state runState) {
 	set.add(r)
 }
 
-// takeDirty removes dirty runs that have been idle since before an epoch,
-// until no more than keep bytes are left.
-func (h *pageHeap) takeDirty(keep uintptr, before uint32) (runs []*run) {
+func (h *pageHeap) dirtyBytes() int64 {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return int64(h.free[dirty].bytes)
+}
+
+// discardDirty gives back runs that have been free since before an epoch, smallest
+// first, until they add up to so many bytes. It reports whether any dirty run remains.
+// The lock is not held during the system calls.
+func (h *pageHeap) discardDirty(bytes int64, before uint32) (more bool) {
+	var runs []*run
+	h.mu.Lock()
 	set := &h.free[dirty]
 	for r := range set.all {
-		if set.bytes <= keep {
+		if bytes <= 0 {
 			break
 		}
 		if r.idleSince < before {
 			set.remove(r)
 			r.state = inUse
-			runs = append(runs, r)
+			runs, bytes = append(runs, r), bytes-int64(r.size)
 		}
 	}
-	return runs
-}
+	more = set.bytes > 0
+	h.mu.Unlock()
 
-// discard makes clean what takeDirty returned. The lock is not held during
-// the system calls.
-func (h *pageHeap) discard(runs []*run) {
 	for _, r := range runs {
 		size := r.size
-		r.zero = osmem.Discard(r.addr, size)
+		if size < r.region.size {
+			r.region.keepHoles()
+		}
+		r.zero = osmem.Decommit(r.addr, size)
 		h.mu.Lock()
 		h.insert(r, clean)
 		h.mu.Unlock()
-		refund(size)
+		noteDiscard(size)
 	}
-}
-
-// discardIdle gives back the runs that have been free since before the given
-// epoch, unmaps regions that hold nothing, and reports whether any dirty run
-// remains.
-func (h *pageHeap) discardIdle(before uint32) (more bool) {
-	h.mu.Lock()
-	runs := h.takeDirty(0, before)
-	h.mu.Unlock()
-	h.discard(runs)
-
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	for r := range h.free[clean].all {
-		if r.left == nil && r.right == nil && osmem.Unmap(r.addr, r.size) == nil {
-			h.free[clean].remove(r)
-			h.regions = slices.DeleteFunc(h.regions, func(g region) bool { return g.addr == r.addr })
-		}
-	}
-	return h.free[dirty].bytes > 0
+	return more
 }

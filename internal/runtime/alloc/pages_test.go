@@ -1,6 +1,7 @@
 package alloc
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -78,7 +79,8 @@ func TestPageHeap(t *testing.T) {
 			"free": func(t *rapid.T) { free(testkit.Index(t, live)) },
 			"discard": func(t *rapid.T) {
 				if rapid.IntRange(0, 9).Draw(t, "chance") == 5 {
-					testkit.Equal(t, "dirty runs remain", h.discardIdle(everything), false)
+					testkit.Equal(t, "dirty runs remain", h.discardDirty(math.MaxInt64, everything), false)
+					h.unmapVacant()
 				}
 			},
 			"": func(t *rapid.T) {
@@ -89,7 +91,8 @@ func TestPageHeap(t *testing.T) {
 		for len(live) > 0 {
 			free(0)
 		}
-		h.discardIdle(everything)
+		h.discardDirty(math.MaxInt64, everything)
+		h.unmapVacant()
 		testkit.Equal(t, "bytes still mapped", h.free[clean].bytes+h.free[dirty].bytes, 0)
 		testkit.Equal(t, "bytes still charged", budget.mapped.Load(), base)
 	})
@@ -103,8 +106,8 @@ func TestFreePagesWaitOutAnEpoch(t *testing.T) {
 	testkit.Equal(t, "error", err, nil)
 	h.release(addr)
 	now := scavenger.epoch.Load()
-	testkit.Equal(t, "kept in its own epoch", h.discardIdle(now), true)
-	testkit.Equal(t, "kept in the next", h.discardIdle(now+1), false)
+	testkit.Equal(t, "kept in its own epoch", h.discardDirty(math.MaxInt64, now), true)
+	testkit.Equal(t, "kept in the next", h.discardDirty(math.MaxInt64, now+1), false)
 }
 
 func TestRunSetFit(t *testing.T) {

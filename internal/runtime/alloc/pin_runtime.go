@@ -22,5 +22,6 @@ func procUnpin()
 func (Pinned) Unpin() { procUnpin() }
 
 // awaitUnpinned returns once every goroutine that was pinned has unpinned.
-// ReadMemStats stops the world, which waits for exactly that.
+// ReadMemStats stops the world, which waits for exactly that. Go does not promise
+// to, so TestAwaitUnpinnedWaits checks.
 func awaitUnpinned() { runtime.ReadMemStats(new(runtime.MemStats)) }

@@ -18,6 +18,7 @@ func Resize(addr, old, size, keep uintptr) bool {
 		if !ok {
 			return false
 		}
+		trim()
 		dirtyEnd = min(size, zeroFrom)
 	}
 	if keep < dirtyEnd {
@@ -53,8 +54,14 @@ func (h *pageHeap) grow(r *run, size uintptr) (zeroFrom uintptr, ok bool) {
 			unbacked += n
 		}
 	}
-	if size > r.size && charge(unbacked) != nil {
-		return 0, false
+	if size > r.size {
+		if charge(unbacked) != nil {
+			return 0, false
+		}
+		if commit(r.addr+r.size, size-r.size) != nil {
+			refund(unbacked)
+			return 0, false
+		}
 	}
 	notePeak()
 	h.count(int64(size - r.size))

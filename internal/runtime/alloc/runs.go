@@ -15,6 +15,7 @@ const (
 type run struct {
 	addr, size  uintptr
 	left, right *run // neighbours in the region
+	region      *region
 	state       runState
 	zero        bool   // known to read as zero
 	idleSince   uint32 // the scavenger's epoch when a dirty run was last freed
@@ -27,7 +28,7 @@ func (r *run) node() *links[run] { return &r.links }
 // split cuts r after size bytes, and returns the second part.
 func (r *run) split(size uintptr) *run {
 	rest := &run{
-		addr: r.addr + size, size: r.size - size, left: r, right: r.right,
+		addr: r.addr + size, size: r.size - size, left: r, right: r.right, region: r.region,
 		state: r.state, zero: r.zero, idleSince: r.idleSince,
 	}
 	if r.right != nil {

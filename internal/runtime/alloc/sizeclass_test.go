@@ -22,11 +22,18 @@ func TestEveryBlockSizeGetsTheTightestClass(t *testing.T) {
 	for size := uintptr(0); size <= maxSmallBlock; size++ {
 		c := classOfBlock(size)
 		switch got := c.Size(); {
-		case c.hasHeaders(), got < size, got%BlockAlign != 0, c > numSlotClasses && (c-1).Size() >= size:
+		case c.hasHeaders(), got < size, got%BlockAlign != 0, c > firstBlockClass && (c-1).Size() >= size:
 			t.Fatalf("size %d has class %d, of %d bytes", size, c, got)
-		case got-size > max(BlockAlign, size/3):
+		case got-size > max(BlockAlign, size/3), size <= 8<<10 && got-size > max(BlockAlign, size/7):
 			t.Fatalf("size %d wastes %d bytes", size, got-size)
 		}
+	}
+}
+
+func TestEveryTailSizeGetsTheTightestClass(t *testing.T) {
+	for size := uintptr(TailSize); size <= MaxTailSlot; size++ {
+		c := TailClass(size)
+		testkit.Equal(t, "size and offset", [...]uintptr{c.Size(), c.HeaderOffset() + TailSize}, [...]uintptr{roundUp(size, BlockAlign), c.Size()})
 	}
 }
 
@@ -38,7 +45,7 @@ func TestSpanDividesExactly(t *testing.T) {
 			i := offset / c.Size()
 			testkit.Equal(t, "index", s.index(s.base+offset), i)
 			if offset%4 == 0 {
-				starts := c.hasHeaders() && offset%c.Size() == 0 && offset+c.Size() <= spanSize
+				starts := c.hasHeaders() && offset%c.Size() == c.HeaderOffset() && (i+1)*c.Size() <= spanSize
 				testkit.Equal(t, "IsSlot", IsSlot(s.base+offset), starts)
 			}
 		}

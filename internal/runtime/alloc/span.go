@@ -18,11 +18,6 @@ const (
 	radixBits = (osmem.AddressBits - chunkShift) / 2
 )
 
-// GenerationShift is the position of the 16-bit generation in a header. It is
-// all that the allocator knows about headers: it carries generations forward
-// when it discards a span's pages.
-const GenerationShift = 20
-
 // A span is spanSize bytes divided into slots of one class.
 type span struct {
 	// Set before the span is published.
@@ -35,13 +30,15 @@ type span struct {
 	// owners[i] is the owner word of block i: see owner.go.
 	owners atomic.Pointer[[]atomic.Uint64]
 
-	active atomic.Bool // it has physical pages
+	active atomic.Bool // it is not discarded
 
-	// Guarded by the lock of the class's central list.
+	// Guarded by the lock of the central list or the pool that has the span.
 	free       []uint64 // a set bit is a free slot; nil while discarded
 	nfree      int
-	generation uint16 // what the headers held when the span was activated
-	idleSince  uint32 // the scavenger's epoch when the span became empty
+	state      spanState
+	bare       pageSet              // see bare.go
+	generation [maxSpanPages]uint16 // what the headers in each page held when it was restored
+	idleSince  uint32               // the scavenger's epoch when a slot last came or went
 	links[span]
 }
 
@@ -53,9 +50,8 @@ func (s *span) index(addr uintptr) uintptr {
 	return (addr & (spanSize - 1)) * uintptr(s.magic) >> 32
 }
 
-func (s *span) header(i int) *uint64 {
-	return (*uint64)(osmem.Pointer(s.base + uintptr(i)*s.class.Size()))
-}
+// slot returns the address that stands for slot i: that of its header, if it has one.
+func (s *span) slot(i uintptr) uintptr { return s.base + i*s.class.Size() + s.class.HeaderOffset() }
 
 // activate makes every slot of a new or discarded span free.
 func (s *span) activate() {
@@ -65,46 +61,49 @@ func (s *span) activate() {
 	for i := range s.free {
 		s.free[i] = ^uint64(0) >> max(0, (i+1)*64-n)
 	}
-	if s.class.hasHeaders() {
-		// Zero is skipped, so that a discarded header matches no young handle.
-		s.generation = max(s.generation, 1)
-		for i := range n {
-			*s.header(i) = uint64(s.generation) << GenerationShift
-		}
-	}
 	s.active.Store(true)
 }
 
-// deactivate prepares an empty span for the loss of its pages. Its next life
-// starts at the newest generation that any of its slots reached.
+// deactivate drops what an empty span with no pages has no use for.
 func (s *span) deactivate() {
-	if s.class.hasHeaders() {
-		var advance uint16
-		for i := range s.nfree {
-			advance = max(advance, uint16(*s.header(i)>>GenerationShift)-s.generation)
-		}
-		s.generation += advance
-	}
 	s.free, s.nfree = nil, 0
 	s.active.Store(false)
 	s.roots.Store(nil)
 	s.owners.Store(nil)
 }
 
-// take moves free slots to the end of buf, lowest address last, and returns
-// the part of buf that is still unfilled.
+// take moves free slots that touch no bare page to the end of buf, lowest address
+// last, and returns the part of buf that is still unfilled.
 func (s *span) take(buf []uintptr) []uintptr {
-	size, n := s.class.Size(), len(buf)
-	for i := 0; i < len(s.free) && n > 0; i++ {
-		word := s.free[i]
-		for ; word != 0 && n > 0; word &= word - 1 {
-			n--
-			buf[n] = s.base + uintptr(i*64+bits.TrailingZeros64(word))*size
+	size := s.class.Size()
+	for start, end := range (allPages() &^ s.bare).runs {
+		buf = s.takeRange(buf, (start+size-1)/size, end/size)
+	}
+	return buf
+}
+
+// takeRange is take for the slots from lo up to hi.
+func (s *span) takeRange(buf []uintptr, lo, hi uintptr) []uintptr {
+	first, size, n := s.slot(0), s.class.Size(), len(buf)
+	for i := lo / 64; i*64 < hi && n > 0; i++ {
+		if s.free[i] == 0 {
+			continue
 		}
-		s.free[i] = word
+		wanted := s.free[i] & bitsIn(i, lo, hi)
+		left := wanted
+		for ; left != 0 && n > 0; left &= left - 1 {
+			n--
+			buf[n] = first + (i*64+uintptr(bits.TrailingZeros64(left)))*size
+		}
+		s.free[i] &^= wanted &^ left
 	}
 	s.nfree -= len(buf) - n
 	return buf[:n]
+}
+
+// bitsIn returns the bits of word i of a bitmap that are from lo up to hi. Some must be.
+func bitsIn(i, lo, hi uintptr) uint64 {
+	return ^uint64(0) << (max(lo, i*64) - i*64) & (^uint64(0) >> (i*64 + 64 - min(hi, i*64+64)))
 }
 
 // put frees the slots at the start of the list that are in s, and returns the rest.
@@ -126,33 +125,39 @@ func (s *span) put(slots []uintptr) []uintptr {
 	return slots[n:]
 }
 
-// newSpan dedicates a span's worth of addresses to a class.
+// newSpan dedicates a span's worth of addresses to a class. All its pages are bare.
 func newSpan(c Class) (*span, error) {
 	chunks.mu.Lock()
 	defer chunks.mu.Unlock()
 	if chunks.next == chunks.end {
-		base, err := pages.takeChunk()
+		base, in, err := pages.takeChunk()
 		if err != nil {
 			return nil, err
 		}
-		chunkEntry(base).Store(new(chunk))
+		chunkEntry(base).Store(&chunk{region: in})
 		chunks.next, chunks.end = base, base+chunkSize
 	}
-	s := &span{base: chunks.next, class: c, magic: ^uint32(0)/uint32(c.Size()) + 1}
 	chunks.next += spanSize
-	chunkOf(s.base).spans[s.base>>spanShift%spansPerChunk].Store(s)
-	return s, nil
+	return publishSpan(chunks.next-spanSize, c, allPages()), nil
 }
 
-// IsSlot reports whether a slot starts at addr, which may be any integer. If
-// so, its header can be read, now and at any later time.
+// publishSpan describes the span at base anew. Whoever still has an older description,
+// which must be of blocks that are all free, finds no owner in it.
+func publishSpan(base uintptr, c Class, bare pageSet) *span {
+	s := &span{base: base, class: c, magic: ^uint32(0)/uint32(c.Size()) + 1, bare: bare}
+	chunkOf(base).spans[base>>spanShift%spansPerChunk].Store(s)
+	return s
+}
+
+// IsSlot reports whether addr, which may be any integer, is the place of a header.
+// If so, it can be read, now and at any later time.
 func IsSlot(addr uintptr) bool {
 	s := spanOf(addr)
 	if s == nil || !s.class.hasHeaders() {
 		return false
 	}
 	i := s.index(addr)
-	return s.base+i*s.class.Size() == addr && int(i) < s.class.perSpan()
+	return s.slot(i) == addr && int(i) < s.class.perSpan()
 }
 
 // SetRoot makes the collector keep p alive on behalf of an allocated slot. It

@@ -7,6 +7,7 @@ type Stats struct {
 	Allocs, Frees           uint64
 	LiveBytes               uint64
 	MappedBytes, PeakMapped uint64
+	FragmentedBytes         uint64 // mapped and not live, in spans that are in use
 }
 
 // ReadStats sums the counters without stopping their writers. It is exact when
@@ -32,18 +33,21 @@ func ReadStats() Stats {
 	}
 	pages.mu.Lock()
 	s.LiveBytes += uint64(pages.bytes)
+	idle := int64(pages.free[dirty].bytes) + emptyBytes.Load()
 	pages.mu.Unlock()
+	held := int64(s.LiveBytes)
 	s.Frees += uint64(cacheSet.withheld.slots)
 	s.LiveBytes -= uint64(cacheSet.withheld.bytes)
 	s.MappedBytes = uint64(budget.mapped.Load())
+	s.FragmentedBytes = uint64(max(0, int64(s.MappedBytes)-held-idle))
 	s.PeakMapped = max(s.MappedBytes, uint64(budget.peak.Load()))
 	return s
 }
 
-// busy counts the bytes in large blocks, and in spans that are not empty.
+// busy counts the bytes in large blocks, and in slots that are allocated or cached.
 var busy atomic.Int64
 
-// InUse is a coarse measure of what is allocated, which costs one load.
+// InUse returns what is allocated, and a little that is cached. It costs one load.
 func InUse() int64 { return busy.Load() }
 
 // Withhold makes the statistics show as freed some slots and bytes that are not.

@@ -19,7 +19,7 @@ func Slots(yield func(addr uintptr) bool) {
 
 func (s *span) slots(yield func(uintptr) bool) bool {
 	size := s.class.Size()
-	for addr := s.base; addr+size <= s.base+spanSize; addr += size {
+	for addr, end := s.slot(0), s.slot(uintptr(s.class.perSpan())); addr < end; addr += size {
 		if !yield(addr) {
 			return false
 		}

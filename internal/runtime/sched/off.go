@@ -14,3 +14,6 @@ func Yield() {}
 
 // Mutex is a lock whose acquisition is a yield point.
 type Mutex = sync.Mutex
+
+// HeapMutex is a lock of the allocator.
+type HeapMutex = sync.Mutex

@@ -4,7 +4,10 @@
 // arcsched tag, tests take control at each one.
 package sched
 
-import "sync"
+import (
+	"sync"
+	"sync/atomic"
+)
 
 // Hook is called at each yield point, if it is set. It must not return until
 // ready reports true. A nil ready is always true.
@@ -24,9 +27,11 @@ type Mutex struct {
 }
 
 // Lock yields until the lock is free, and takes it.
-func (m *Mutex) Lock() {
-	if Hook != nil {
-		Hook(func() bool { return !m.held })
+func (m *Mutex) Lock() { m.lock(Hook) }
+
+func (m *Mutex) lock(hook func(ready func() bool)) {
+	if hook != nil {
+		hook(func() bool { return !m.held })
 	}
 	m.mu.Lock()
 	m.held = true
@@ -36,4 +41,32 @@ func (m *Mutex) Lock() {
 func (m *Mutex) Unlock() {
 	m.held = false
 	m.mu.Unlock()
+}
+
+// InHeap makes the allocator's locks yield points. They are not in tests of the layers
+// above, where the state of a cache would decide whether a run meets one.
+var InHeap atomic.Bool
+
+// HeapMutex is a lock of the allocator.
+type HeapMutex struct{ Mutex }
+
+// Lock takes the lock.
+func (m *HeapMutex) Lock() {
+	if InHeap.Load() {
+		m.lock(Hook)
+	} else {
+		m.lock(nil)
+	}
+}
+
+// TryLock takes the lock if it is free.
+func (m *HeapMutex) TryLock() bool {
+	if InHeap.Load() {
+		Yield()
+	}
+	ok := m.mu.TryLock()
+	if ok {
+		m.held = true
+	}
+	return ok
 }
