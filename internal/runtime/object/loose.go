@@ -8,6 +8,7 @@ import (
 	"github.com/arc-for-go/arc/internal/header"
 	"github.com/arc-for-go/arc/internal/runtime/alloc"
 	"github.com/arc-for-go/arc/internal/runtime/osmem"
+	"github.com/arc-for-go/arc/internal/runtime/pace"
 	"github.com/arc-for-go/arc/internal/runtime/settings"
 )
 
@@ -115,6 +116,7 @@ func Backstop(buf *[]byte) {
 	addr := addressOf(*buf)
 	h := claim(*buf, "Get")
 	alloc.SetOwner(addr, uint64(h))
+	pace.Check()
 	runtime.SetFinalizer(buf, func(buf *[]byte) {
 		// While the object lives, the block is its own.
 		if addressOf(*buf) == addr && Lookup(h) != nil {
