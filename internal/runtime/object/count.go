@@ -166,7 +166,7 @@ func release(h Handle, d *destroyer) {
 					alloc.Free(c, addr)
 					return
 				}
-			} else if releaseLast(h, w) {
+			} else if releaseLast(h, w, d) {
 				return
 			}
 		}
@@ -178,12 +178,17 @@ func release(h Handle, d *destroyer) {
 
 // releaseLast frees h with one atomic operation on its header w, if that has one
 // reference and only a single, simple thing to clean up.
-func releaseLast(h Handle, w header.Word) bool {
+func releaseLast(h Handle, w header.Word, d *destroyer) bool {
 	switch c := classAt(w); w & needsCare {
 	case header.HasDtor:
-		if c.inert && c.fieldsInUse(h) == 0 && h.Cell().CompareAndSwap(w, w.Freed()) {
-			c.recycle(h, payloadOf(h))
-			return true
+		if c.inert && c.fieldsInUse(h) == 0 {
+			freed, dying := c.dieChildless(h, w)
+			if freed {
+				c.recycle(h, payloadOf(h))
+			} else if dying {
+				d.destroy(h, w)
+			}
+			return freed || dying
 		}
 	case header.WeaklyReferenced:
 		if h.Cell().CompareAndSwap(w, w.Freed()) {

@@ -13,6 +13,7 @@ type frame struct {
 }
 
 const (
+	held          = -3 // the object is alive, and the frame is a reference to it: see deep.go
 	beforeDealloc = -2
 	afterDealloc  = -1
 )

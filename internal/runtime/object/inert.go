@@ -12,8 +12,8 @@ import (
 // two short cuts for their deaths, which no one can tell from the long way.
 //
 // An object whose fields are all nil has nothing to do while it is dying, so its last
-// release marks it as freed at once. The fields can be read first, since one who holds
-// the only reference is the only one who may write them.
+// release marks it as freed at once. The fields are read first to choose that way, and
+// again to be sure: a holder may have come, stored and gone, and left the header as it was.
 //
 // And a child of its parent's class, with no other holder and no flags, has a header
 // that is known in every bit, so a tree or a list is freed with few calls.
@@ -32,6 +32,22 @@ func (c *Class) fieldsInUse(h Handle) int {
 	return n
 }
 
+// dieChildless makes the last release of an inert object whose header is w and whose
+// fields were nil, unless the header has changed. It reports whether the object is now
+// marked as freed, or else as dying since it has a child after all.
+func (c *Class) dieChildless(h Handle, w header.Word) (freed, dying bool) {
+	if !h.Cell().CompareAndSwap(w, w.Freed()) {
+		return false, false
+	}
+	if c.fieldsInUse(h) == 0 {
+		return true, false
+	}
+	// The slot has gone nowhere. Only a stale retain can add to the header meanwhile,
+	// and it panics.
+	h.Cell().Set(w | header.Deallocating)
+	return false, true
+}
+
 // runInert does the work of run for as long as the top frame is of an inert class
 // with no buffers, and has no flags or counts to deal with.
 func (d *destroyer) runInert() {
@@ -40,7 +56,7 @@ next:
 		f := d.top()
 		h := f.h
 		c := classAt(h.Cell().Load())
-		if !c.inert || c.Dispose != nil {
+		if !c.inert || c.Dispose != nil || f.left == held {
 			return
 		}
 		if f.left < 0 {
@@ -55,13 +71,18 @@ next:
 			}
 			*p = 0
 			if w := child.Header(c.header); child.IsPacked() && child.Cell().Load() == w {
-				left := c.fieldsInUse(child)
-				if left == 0 && child.Cell().CompareAndSwap(w, w.Freed()) {
+				var freed, dying bool
+				if c.fieldsInUse(child) == 0 {
+					freed, dying = c.dieChildless(child, w)
+				} else {
+					dying = child.Cell().CompareAndSwap(w, w|header.Deallocating)
+				}
+				if freed {
 					alloc.Free(c.slot, child.Addr())
 					continue
 				}
-				if left > 0 && child.Cell().CompareAndSwap(w, w|header.Deallocating) {
-					d.push(frame{child, left})
+				if dying {
+					d.push(frame{child, len(c.Layout.Refs)})
 					f, h = d.top(), child
 					continue
 				}

@@ -36,6 +36,26 @@ func TestInterleavedReleases(t *testing.T) {
 			w.finally = func() { require(panics == 1, "%d releases panicked, want 1", panics) }
 		}
 	}
+	// visit has a thread with no reference take one, as Key.Get does under PolicyAssign,
+	// store a child in an object that had none, and leave the header as it found it.
+	visit := func(nested bool) func(*world) {
+		return func(w *world) {
+			childless := func() Handle { return w.holder(0) }
+			root, child := w.add(childless, 1), w.add(w.counted, 1)
+			visited := root
+			if nested {
+				visited = w.add(childless, 1)
+				*(*Handle)(Payload(root)) = visited
+			}
+			w.run(releaser(root), func() {
+				if w.outcome = "refused"; TryRetain(visited) {
+					explore.Step(func() { w.outcome, *(*Handle)(Payload(visited)), child = "stored", child, 0 })
+					Release(visited)
+				}
+			})
+			w.finally = func() { Release(child) }
+		}
+	}
 	exploreAll(t, []exploration{
 		{name: "two_last", build: func(w *world) {
 			h := w.add(w.counted, 2)
@@ -63,6 +83,8 @@ func TestInterleavedReleases(t *testing.T) {
 			*(*Handle)(Payload(a)), *(*Handle)(Payload(b)) = child, child
 			w.run(releaser(a), releaser(b))
 		}},
+		{name: "visitor_stores_a_child", packedOnly: true, outcomes: []string{"stored", "refused"}, build: visit(false)},
+		{name: "visitor_stores_a_grandchild", packedOnly: true, outcomes: []string{"stored", "refused"}, build: visit(true)},
 		{name: "three_of_two_references", build: surplus(2, (*world).counted)},
 		{name: "stale_retain_against_reuse", outcomes: []string{"in time", "refused"}, build: func(w *world) {
 			h, next := w.add(w.plain, 1), Handle(0)
@@ -103,6 +125,17 @@ func TestInterleavedWeakLoads(t *testing.T) {
 		{name: "last_release_with_no_other_flags", outcomes: either, build: func(w *world) {
 			h := w.add(w.plain, 1)
 			w.run(releaser(h), loader(w, h))
+		}},
+		{name: "alive_against_wrapped_generation", outcomes: []string{"true", "false"}, build: func(w *world) {
+			h, next := w.add(w.plain, 1), Handle(0)
+			weak := MakeWeak(h)
+			w.run(func() { Release(h); next = w.wrap(h, w.plain) }, func() {
+				var released bool
+				explore.Step(func() { released = next != 0 || Lookup(h) == nil })
+				w.outcome = fmt.Sprint(WeakAlive(weak))
+				require(!released || w.outcome == "false", "a freed object is alive")
+			})
+			w.finally = func() { Release(next) }
 		}},
 		{name: "two_last_releases", outcomes: either, build: func(w *world) {
 			h := w.add(w.counted, 2)

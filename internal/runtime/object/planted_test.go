@@ -30,7 +30,7 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 		},
 		{
 			"weak load does not check its entry again",
-			"weak.go", "if !e.Current(w) {\n", "if false {\n",
+			"weak.go", "if !e.Current(w) {\n\t\tRelease", "if false {\nRelease",
 			"WeakLoads/wrapped_generation$/packed", "loaded the slot's next object",
 		},
 		{
@@ -56,8 +56,18 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 		},
 		{
 			"child is freed without CAS",
-			"inert.go", "if left == 0 && child.Cell().CompareAndSwap(w, w.Freed()) {", "if left == 0 {\nchild.Cell().Set(w.Freed())",
+			"inert.go", "if !h.Cell().CompareAndSwap(w, w.Freed()) {\n\t\treturn false, false", "if h.Cell().Set(w.Freed()); false {\nreturn false, false",
 			"Atomics/load_against_death_of_a_parent", "over-release",
+		},
+		{
+			"fields are not read again",
+			"inert.go", "if c.fieldsInUse(h) == 0 {", "if true {",
+			"Releases/visitor_stores", "an object leaked",
+		},
+		{
+			"test for life does not check its entry again",
+			"weak.go", " == 0 && e.Current(w)", " == 0",
+			"WeakLoads/alive_against_wrapped_generation/packed", "a freed object is alive",
 		},
 		{
 			"raw header is freed outside the association lock",
