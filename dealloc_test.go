@@ -263,3 +263,58 @@ func (*closer) Dealloc() error { return nil }
 func TestDeallocThatReturnsAnErrorIsRefused(t *testing.T) {
 	panics(t, "the Dealloc of arc_test.closer would never run", func() { arc.New(closer{}).Release() })
 }
+
+// A tidy object lets go of the next itself, from its field or from an array.
+type tidy struct {
+	next arc.Ref[tidy]
+	more arc.Array[arc.Ref[tidy]]
+	n    int
+}
+
+var tidying struct{ next, panicAt, outlived int }
+
+func (p *tidy) Dealloc() {
+	if p.n != tidying.next {
+		panic("out of order")
+	}
+	tidying.next++
+	arc.Store(&p.next, arc.Ref[tidy]{})
+	if !p.more.IsNil() {
+		p.more.Clear()
+	}
+	if tidying.next == p.n+1 {
+		tidying.outlived++ // by the next, if there is one
+	}
+	if p.n == tidying.panicAt {
+		panic("boom")
+	}
+}
+
+func TestDeallocThatReleasesTheNextDoesNotOverflow(t *testing.T) {
+	if testing.Short() || !testkit.Optimised() {
+		t.Skip("needs a stack of hundreds of megabytes")
+	}
+	// One stack of Go's largest size has room for 660,000 links.
+	for name, length := range map[string]int{"field": 1_500_000, "array": 300_000, "exact order": 660_000} {
+		t.Run(name, func(t *testing.T) {
+			testkit.Isolated(t, func() {
+				leak.Check(t)
+				debug.SetMaxStack(300 << 20)
+				var head arc.Ref[tidy]
+				for n := length - 1; n >= 0; n-- {
+					link := tidy{next: head, n: n}
+					if name == "array" {
+						link.next, link.more = arc.Ref[tidy]{}, arc.NewArray[arc.Ref[tidy]]()
+						link.more.Append(head)
+						head.Release()
+					}
+					head = arc.New(link)
+				}
+				tidying.panicAt = 10
+				panics(t, "boom", head.Release)
+				equal(t, "deaths", tidying.next, length)
+				equal(t, "releases were put off", tidying.outlived > 1, name == "field")
+			})
+		})
+	}
+}

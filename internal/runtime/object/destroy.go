@@ -10,7 +10,10 @@ import (
 // A destroyer deallocates an object and all that dies with it. It takes the
 // order that recursion would take, with an explicit stack, so that a long chain
 // needs no deep call stack and the work can go on after a Dealloc panics.
-type destroyer struct{ frameStack }
+type destroyer struct {
+	frameStack
+	holding bool // see deep.go
+}
 
 // destroy deallocates h, whose last release found the header w. If d is not
 // nil, the work is left for it.
@@ -27,6 +30,10 @@ func (d *destroyer) destroy(h Handle, w header.Word) {
 		c.dispose(h, payloadOf(h))
 		return
 	}
+	if isDeep(h) {
+		destroyDeep(h)
+		return
+	}
 	var root destroyer
 	root.push(frame{h, beforeDealloc})
 	Finish(root.run)
@@ -38,11 +45,21 @@ next:
 	for d.runInert(); d.depth > 0; d.runInert() {
 		f, depth := d.top(), d.depth
 		h := f.h
+		if f.left == held {
+			d.depth--
+			release(h, d)
+			continue
+		}
 		c, payload := classAt(h.Cell().Load()), payloadOf(h)
 		if f.left == beforeDealloc {
 			f.left = afterDealloc
 			if c.Dealloc != nil {
-				c.Dealloc(payload)
+				if d.holding && c.Elements == nil {
+					d.holdFields(c.refs(payload))
+				}
+				if c.Dealloc(payload); d.holding {
+					continue
+				}
 			}
 		}
 		if f.left != 0 {
