@@ -22,14 +22,26 @@ func NewAllocator() *Allocator { return new(Allocator) }
 // which the caller must free. An empty block takes no memory, and need not be
 // freed. Allocate panics if size is negative, and with [ErrNoMemory] if memory
 // runs out.
-func (*Allocator) Allocate(size int) []byte { return must(allocatorBlocks.Allocate(size)) }
+func (*Allocator) Allocate(size int) []byte { return lend(allocatorBlocks, size) }
+
+func lend(l object.Lender, size int) []byte {
+	b, err := l.Allocate(size)
+	if err != nil {
+		return insist(func() ([]byte, error) { return l.Allocate(size) })
+	}
+	return b
+}
 
 // Reallocate takes over b, and returns size bytes that begin with those of b and
 // are otherwise zero. They are in the same place if there is room. It treats b as
 // [Allocator.Free] does, and panics as [Allocator.Allocate] does, in which case b
 // is still the caller's. Shrinking a block never runs out of memory.
 func (*Allocator) Reallocate(size int, b []byte) []byte {
-	return must(allocatorBlocks.Reallocate(size, b))
+	resized, err := allocatorBlocks.Reallocate(size, b)
+	if err != nil {
+		return insist(func() ([]byte, error) { return allocatorBlocks.Reallocate(size, b) })
+	}
+	return resized
 }
 
 // Free frees the block that starts where b does, whatever the length of b. It

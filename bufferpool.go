@@ -1,9 +1,7 @@
 package arc
 
 import (
-	"runtime"
-	"slices"
-	"strings"
+	"math/bits"
 	"sync"
 
 	"github.com/arc-for-go/arc/internal/runtime/object"
@@ -13,17 +11,17 @@ import (
 // mem.BufferPool, and is safe for concurrent use.
 //
 // Its buffers are counted as the blocks of an [Allocator] are, and one that is
-// never put back is never freed. There are three exceptions, all for buffers that
-// gRPC itself leaves to the collector:
+// never put back is never freed. But gRPC leaves some buffers to the collector, as when
+// a stream is cancelled, so there are exceptions:
 //
 //   - Those of up to 1,024 bytes, which it never puts back, are on the Go heap.
-//   - So are the frames that its transport reads, which it drops when a stream is
-//     cancelled or a connection closes. They are reused, and so make no garbage.
-//   - The messages that it marshals or compresses, which it may drop then too, are
-//     freed when the collector finds that it has.
+//   - The messages that its proto codec marshals, or that it compresses, are freed when
+//     the collector finds that it has dropped them.
+//   - Any other that it or a codec's Marshal asks for, and is not known always to put
+//     back, is on the Go heap. Those are reused, and so make no garbage.
 //
-// The last two are known by who calls Get, so give gRPC the pool itself, and not a
-// wrapper with a Get of its own.
+// They are known by who calls Get. Behind a wrapper with a Get of its own, all that
+// gRPC asks for are on the Go heap.
 type BufferPool struct{ _ struct{} }
 
 var poolBuffers = object.NewLender[poolBuffer]("arc.BufferPool buffer")
@@ -43,10 +41,10 @@ func (*BufferPool) Get(length int) *[]byte {
 		return new(make([]byte, length))
 	}
 	use := useOfBuffer()
-	if use == receiving {
-		return getFrame(length)
+	if use == unknown && length > 0 {
+		return getOnHeap(length)
 	}
-	buf := new(must(poolBuffers.Allocate(length)))
+	buf := new(lend(poolBuffers, length))
 	if use == sending {
 		object.Backstop(buf)
 	}
@@ -58,71 +56,38 @@ func (*BufferPool) Get(length int) *[]byte {
 func (*BufferPool) Put(buf *[]byte) {
 	if buf != nil {
 		if !object.FreeLoose(*buf, "Put") {
-			putFrame(*buf)
+			putOnHeap(*buf)
 		}
 		*buf = nil
 	}
 }
 
-// The collector can tell when the pointer that Get returned is dropped, but not
-// whether a slice of the buffer is still in use. So it may free only buffers that no
-// code but gRPC's ever sees, as those on their way out are. A frame that comes in is
-// shown to the user's codec, which may keep a slice of it and trust the collector.
-//
-// A caller that is not recognised gets an ordinary buffer. That can leak, but is
-// never freed early.
-type bufferUse uint8
+// heapPools reuse the buffers that are on the Go heap. Pool i has those of heapCapacity(i).
+var heapPools [13]sync.Pool
 
-const (
-	otherUse bufferUse = iota
-	receiving
-	sending
-)
+// heapCapacity is odd, which keeps other Go slices that are put back from being taken
+// for ours.
+func heapCapacity(i int) int { return 4<<10<<i + 3 }
 
-// useOfBuffer says what the caller of Get wants a buffer for.
-func useOfBuffer() bufferUse {
-	const grpc, skip = "google.golang.org/grpc", 3
-	name := func(pc uintptr) string { return runtime.FuncForPC(pc - 1).Name() }
-	var pcs [16]uintptr
-	runtime.Callers(skip, pcs[:2])
-	switch caller := name(pcs[0]); {
-	case strings.HasPrefix(caller, grpc+"/internal/transport"):
-		return receiving
-	case caller == grpc+"/encoding/proto.(*codecV2).Marshal" && name(pcs[1]) == grpc+".encode":
-		return sending
-	case caller == grpc+"/mem.Copy" && name(pcs[1]) == grpc+"/mem.(*writer).Write" &&
-		slices.ContainsFunc(pcs[:runtime.Callers(skip, pcs[:])], func(pc uintptr) bool { return name(pc) == grpc+".compress" }):
-		return sending
+// heapPool returns the first pool whose buffers have room for n bytes. There may be none.
+func heapPool(n int) int { return bits.Len(uint(max(n-4, 0)) >> 12) }
+
+func getOnHeap(length int) *[]byte {
+	i := heapPool(length)
+	if i >= len(heapPools) {
+		return new(make([]byte, length))
 	}
-	return otherUse
+	buf, ok := heapPools[i].Get().(*[]byte)
+	if !ok {
+		return new(make([]byte, length, heapCapacity(i)))
+	}
+	clear((*buf)[:cap(*buf)])
+	*buf = (*buf)[:length]
+	return buf
 }
 
-// framePools reuse the frames, which are at most 16 KiB. The odd capacities keep
-// other Go slices that are put back from being taken for frames.
-var framePools = [...]struct {
-	capacity int
-	sync.Pool
-}{{capacity: 4<<10 + 3}, {capacity: 16<<10 + 3}}
-
-func getFrame(length int) *[]byte {
-	for i := range framePools {
-		if p := &framePools[i]; length <= p.capacity {
-			buf, ok := p.Get().(*[]byte)
-			if !ok {
-				return new(make([]byte, length, p.capacity))
-			}
-			clear((*buf)[:p.capacity])
-			*buf = (*buf)[:length]
-			return buf
-		}
-	}
-	return new(make([]byte, length))
-}
-
-func putFrame(b []byte) {
-	for i := range framePools {
-		if p := &framePools[i]; cap(b) == p.capacity {
-			p.Put(new(b))
-		}
+func putOnHeap(b []byte) {
+	if i := heapPool(cap(b)); i < len(heapPools) && cap(b) == heapCapacity(i) {
+		heapPools[i].Put(new(b))
 	}
 }

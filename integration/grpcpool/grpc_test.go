@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"testing"
 
@@ -26,7 +27,10 @@ import (
 	"github.com/arc-for-go/arc/arctest"
 )
 
-func init() { experimental.SetDefaultBufferPool(arc.NewBufferPool()) }
+func init() { encoding.RegisterCompressor(elsewhere{}) }
+
+// isDefault is set if the pool is gRPC's default, and so reaches the proto codec.
+var isDefault bool
 
 var sizes = []int{100, 1000, 1024, 1025, 16<<10 - 5, 16 << 10, 100 << 10, 1 << 20, 4 << 20}
 
@@ -53,33 +57,39 @@ func (echo) FullDuplexCall(stream pb.TestService_FullDuplexCallServer) error {
 
 // connect starts a server on loopback. When the test ends it stops, and nothing may
 // be left alive.
-func connect(t *testing.T) pb.TestServiceClient {
+func connect(t *testing.T, options ...grpc.DialOption) pb.TestServiceClient {
 	arctest.Check(t)
+	client, stop := serve(t, echo{}, options...)
+	t.Cleanup(stop)
+	return client
+}
+
+func serve(t *testing.T, service pb.TestServiceServer, options ...grpc.DialOption) (_ pb.TestServiceClient, stop func()) {
 	l, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
-	server := grpc.NewServer(grpc.MaxRecvMsgSize(maxMessage), grpc.WaitForHandlers(true))
-	pb.RegisterTestServiceServer(server, echo{})
+	server := grpc.NewServer(grpc.MaxRecvMsgSize(maxMessage), grpc.WaitForHandlers(true), experimental.BufferPool(arc.NewBufferPool()))
+	pb.RegisterTestServiceServer(server, service)
 	served := make(chan error)
 	go func() { served <- server.Serve(l) }()
-	conn, err := grpc.NewClient("passthrough:///"+l.Addr().String(), grpc.WithNoProxy(),
-		grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(maxMessage)))
+	options = append([]grpc.DialOption{experimental.WithBufferPool(arc.NewBufferPool())}, options...)
+	conn, err := grpc.NewClient("passthrough:///"+l.Addr().String(), append(options, grpc.WithNoProxy(),
+		grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(maxMessage)))...)
 	if err != nil {
 		t.Fatal(err)
 	}
 	before := arc.ReadStats().Allocs
-	t.Cleanup(func() {
+	return pb.NewTestServiceClient(conn), func() {
 		err := conn.Close()
 		server.Stop()
 		if err = errors.Join(err, <-served); err != nil {
 			t.Error(err)
 		}
-		if arc.ReadStats().Allocs == before {
+		if isDefault && arc.ReadStats().Allocs == before {
 			t.Error("gRPC did not use the pool")
 		}
-	})
-	return pb.NewTestServiceClient(conn)
+	}
 }
 
 func request(size int, seed byte) *pb.StreamingOutputCallRequest {
@@ -199,14 +209,83 @@ func TestCancelledStreamsLeaveNothing(t *testing.T) {
 // The echoes are never read, so both sides have messages queued when the connection
 // closes, and gRPC drops those without a Put.
 func TestClosedConnectionLeavesNothing(t *testing.T) {
-	client := connect(t)
-	inParallel(t, 4, func(i byte) error {
+	for name, option := range map[string]grpc.DialOption{
+		"proto":                           grpc.EmptyDialOption{},
+		"compressor on another goroutine": grpc.WithDefaultCallOptions(grpc.UseCompressor(elsewhere{}.Name())),
+		"codec of the user's":             grpc.WithDefaultCallOptions(grpc.ForceCodecV2(copying{encoding.GetCodecV2("proto")})),
+		"wrapped pool":                    experimental.WithBufferPool(wrapped{arc.NewBufferPool()}),
+	} {
+		t.Run(name, func(t *testing.T) {
+			client := connect(t, option)
+			inParallel(t, 4, func(i byte) error {
+				stream, err := client.FullDuplexCall(context.WithoutCancel(t.Context()))
+				if err == nil {
+					err = exchange(stream, 1<<20, i)
+				}
+				for n := 0; n < 2 && err == nil; n++ {
+					err = stream.Send(request(4<<20, i))
+				}
+				return err
+			})
+		})
+	}
+}
+
+// elsewhere is a compressor that writes from a goroutine of its own, as zstd does.
+type elsewhere struct{ to io.Writer }
+
+func (elsewhere) Name() string                                 { return "elsewhere" }
+func (elsewhere) Compress(w io.Writer) (io.WriteCloser, error) { return elsewhere{w}, nil }
+func (elsewhere) Decompress(r io.Reader) (io.Reader, error)    { return r, nil }
+func (elsewhere) Close() error                                 { return nil }
+
+func (e elsewhere) Write(p []byte) (n int, err error) {
+	var writer sync.WaitGroup
+	writer.Go(func() { n, err = e.to.Write(p) })
+	writer.Wait()
+	return n, err
+}
+
+// A copying codec takes the buffers for its messages from the pool itself.
+type copying struct{ encoding.CodecV2 }
+
+func (c copying) Marshal(v any) (mem.BufferSlice, error) {
+	data, err := c.CodecV2.Marshal(v)
+	defer data.Free()
+	buf := mem.DefaultBufferPool().Get(data.Len())
+	data.CopyTo(*buf)
+	return mem.BufferSlice{mem.NewBuffer(buf, mem.DefaultBufferPool())}, err
+}
+
+type wrapped struct{ mem.BufferPool }
+
+func (w wrapped) Get(n int) *[]byte { return new(*w.BufferPool.Get(n)) }
+
+// Each message is dropped unsent when its connection closes.
+func TestDroppedMessagesStayWithinTheLimit(t *testing.T) {
+	defer arc.SetMemoryLimit(arc.SetMemoryLimit(48 << 20))
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	sent := request(4<<20, 0)
+	arctest.Check(t)
+	for range 30 {
+		client, stop := serve(t, deaf{})
 		stream, err := client.FullDuplexCall(context.WithoutCancel(t.Context()))
-		for n := 0; n < 2 && err == nil; n++ {
-			err = stream.Send(request(4<<20, i))
+		if err == nil {
+			err = stream.Send(sent)
 		}
-		return err
-	})
+		if stop(); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+type deaf struct {
+	pb.UnimplementedTestServiceServer
+}
+
+func (deaf) FullDuplexCall(stream pb.TestService_FullDuplexCallServer) error {
+	<-stream.Context().Done()
+	return nil
 }
 
 // A trusting codec keeps views of what it receives, and leaves the buffers to the
