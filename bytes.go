@@ -2,7 +2,6 @@ package arc
 
 import (
 	"fmt"
-	"unsafe"
 
 	"github.com/arc-for-go/arc/internal/runtime/object"
 )
@@ -13,28 +12,12 @@ type Bytes struct {
 	h object.Handle
 }
 
-type bytesPayload struct {
-	buf   object.Buffer[byte]
-	whole Bytes // what a slice is cut from; never itself a slice
-	part  bool  // it is a slice: whole is nil by the time it is freed
-}
+type bytesPayload struct{} // see object.Family
 
-var bytesClass = object.Define[bytesPayload](object.Spec{
-	Name:    "arc.Bytes",
-	OffHeap: true,
-	Buffers: []object.BufferField{{Offset: unsafe.Offsetof(bytesPayload{}.buf), ElemSize: 1}},
-	Dispose: func(p unsafe.Pointer) { (*bytesPayload)(p).free() },
-})
+var bytesFamily = object.NewFamily("arc.Bytes", true)
 
 func init() {
-	bytesClass.Copy = func(h object.Handle) object.Handle { return CopyBytes(Bytes{h: h}.Data()).h }
-}
-
-func (p *bytesPayload) free() {
-	if !p.part {
-		object.Withdraw(p.buf.Slice())
-	}
-	p.buf.Free()
+	bytesFamily.Copy = func(h object.Handle) object.Handle { return CopyBytes(Bytes{h: h}.Data()).h }
 }
 
 // payload returns the payload of the object h, which is a T.
@@ -42,60 +25,57 @@ func payload[T any](h object.Handle) *T { return (*T)(object.Payload(h)) }
 
 // NewBytes returns n zero bytes, aligned to 64. It panics if n is negative,
 // and with [ErrNoMemory] if memory runs out.
-func NewBytes(n int) Bytes { return must(newBytes(n, true)) }
+func NewBytes(n int) Bytes {
+	h, _, err := newContents(bytesFamily, n, true, object.Insist)
+	return Bytes{h: must(h, err)}
+}
 
 // TryNewBytes is like [NewBytes], but if memory runs out it returns an error
 // that wraps [ErrNoMemory].
-func TryNewBytes(n int) (Bytes, error) { return newBytes(n, true) }
+func TryNewBytes(n int) (Bytes, error) {
+	h, _, err := newContents(bytesFamily, n, true, object.Attempt)
+	return Bytes{h: h}, err
+}
 
 // CopyBytes returns a copy of data, aligned to 64.
 func CopyBytes(data []byte) Bytes {
-	b := must(newBytes(len(data), false))
-	copy(b.Data(), data)
-	return b
+	h, contents, err := newContents(bytesFamily, len(data), false, object.Insist)
+	copy(contents, data)
+	return Bytes{h: must(h, err)}
 }
 
-func newBytes(n int, zero bool) (Bytes, error) {
+func newContents(f *object.Family, n int, zero bool, effort object.Effort) (h object.Handle, contents []byte, err error) {
 	if n < 0 {
 		panic(fmt.Errorf("arc: negative size %d for Bytes", n))
 	}
-	buf, err := object.MakeBytes(n, zero)
-	if err != nil {
-		return Bytes{}, err
+	if h, contents, err = f.New(n, zero); err != nil {
+		err = effort.Retry(err, func() (err error) {
+			h, contents, err = f.New(n, zero)
+			return err
+		})
 	}
-	h, p, err := object.New[bytesPayload](bytesClass)
-	if err != nil {
-		buf.Free()
-		return Bytes{}, err
-	}
-	p.buf = buf
-	object.Expose(buf.Slice(), h)
-	return Bytes{h: h}, nil
+	return h, contents, err
 }
 
 // Data returns the bytes themselves. The slice is valid while a reference to b
 // is held, and has no spare capacity.
-func (b Bytes) Data() []byte { return payload[bytesPayload](b.h).buf.Slice() }
+func (b Bytes) Data() []byte { return object.Contents(b.h) }
 
 // Len returns the number of bytes.
-func (b Bytes) Len() int { return payload[bytesPayload](b.h).buf.Len() }
+func (b Bytes) Len() int { return len(b.Data()) }
 
 // Slice returns an owned handle to bytes i to j of b. It copies nothing, and
 // keeps all of b's storage alive.
 func (b Bytes) Slice(i, j int) Bytes {
-	from := payload[bytesPayload](b.h)
-	if i < 0 || j < i || j > from.buf.Len() {
-		panic(fmt.Errorf("arc: slice bounds [%d:%d] out of range for Bytes of length %d", i, j, from.buf.Len()))
+	data := b.Data()
+	if i < 0 || j < i || j > len(data) {
+		panic(fmt.Errorf("arc: slice bounds [%d:%d] out of range for Bytes of length %d", i, j, len(data)))
 	}
-	h, p, err := object.New[bytesPayload](bytesClass)
-	if err != nil {
-		panic(err)
-	}
-	if !from.whole.IsNil() {
-		b = from.whole
-	}
-	p.buf, p.whole, p.part = from.buf.Sub(i, j), b.Retain(), true
-	return Bytes{h: h}
+	return Bytes{h: insist(func() (object.Handle, error) { return bytesFamily.Part(b.h, data[i:j:j]) })}
 }
 
-func (Bytes) accepts(h object.Handle) bool { return hasClass[bytesPayload](h) }
+func (Bytes) accepts(h object.Handle) bool { return inFamily(h, bytesFamily) }
+
+func inFamily(h object.Handle, f *object.Family) bool {
+	return h.IsObject() && object.ClassFor(h) == f.Class
+}

@@ -63,7 +63,7 @@ func describe(h object.Handle, c *object.Class) string {
 		return fmt.Sprintf("arc.Any(%#x)", uint64(h))
 	}
 	count, _ := object.TryCount(h)
-	if c == bytesClass {
+	if c == bytesFamily.Class {
 		return fmt.Sprintf("%s(%#x, len %d, count %d)", c.Name, h.Addr(), Bytes{h: h}.Len(), count)
 	}
 	return fmt.Sprintf("%s(%#x, count %d)", c.Name, h.Addr(), count)

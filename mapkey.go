@@ -29,7 +29,7 @@ func contentOf(h object.Handle) content {
 		tag = tagged.Of(h).Tag()
 	}
 	switch {
-	case c == stringClass || tag == tagged.String:
+	case c == stringFamily.Class || tag == tagged.String:
 		return content{tag: tagged.String}
 	case c == numberClass || tag == tagged.Number:
 		v := Number{h: h}.value()

@@ -67,6 +67,9 @@ func TestObjectsStayOffTheGoHeap(t *testing.T) {
 	leak.Check(t)
 	noGoAllocs(t, func() {
 		arc.New([7]uint64{1}).Release()
+		b := arc.NewBytes(2000)
+		arc.New(node{b.Slice(1, 2).Any(), arc.NewFloat(0.5).Any()}).Release()
+		b.Release()
 		arc.New(node{arc.NewBytes(10).Any(), arc.NewString(longText).Any()}).Release()
 	})
 }

@@ -20,50 +20,24 @@ type String struct {
 	h object.Handle
 }
 
-type stringPayload struct{ buf object.Buffer[byte] }
+type stringPayload struct{} // see object.Family
 
-var stringClass = object.Define[stringPayload](object.Spec{
-	Name:    "arc.String",
-	OffHeap: true,
-	Buffers: []object.BufferField{{Offset: unsafe.Offsetof(stringPayload{}.buf), ElemSize: 1}},
-	Dispose: func(p unsafe.Pointer) {
-		object.Withdraw((*stringPayload)(p).buf.Slice())
-		(*stringPayload)(p).buf.Free()
-	},
-})
+var stringFamily = object.NewFamily("arc.String", false)
 
 // NewString returns a copy of s, which need not be valid UTF-8.
-func NewString(s string) String {
-	v, err := newString(s)
-	if err != nil {
-		return insist(func() (String, error) { return newString(s) })
-	}
-	return v
-}
+func NewString(s string) String { return must(newString(s, object.Insist)) }
 
 // TryNewString is like [NewString], but if memory runs out it returns an error that
 // wraps [ErrNoMemory].
-func TryNewString(s string) (String, error) {
-	return attempt(func() (String, error) { return newString(s) })
-}
+func TryNewString(s string) (String, error) { return newString(s, object.Attempt) }
 
-func newString(s string) (String, error) {
+func newString(s string, effort object.Effort) (String, error) {
 	if w, ok := tagged.FromString(s); ok && settings.Current.Tagged {
 		return String{h: w.Handle()}, nil
 	}
-	buf, err := object.MakeBytes(len(s), false)
-	if err != nil {
-		return String{}, err
-	}
-	copy(buf.Slice(), s)
-	h, p, err := object.New[stringPayload](stringClass)
-	if err != nil {
-		buf.Free()
-		return String{}, err
-	}
-	p.buf = buf
-	object.Expose(buf.Slice(), h)
-	return String{h: h}, nil
+	h, contents, err := newContents(stringFamily, len(s), false, effort)
+	copy(contents, s)
+	return String{h: h}, err
 }
 
 // bytes returns the contents, in buf if s is tagged.
@@ -71,7 +45,7 @@ func (s String) bytes(buf *[tagged.MaxString]byte) []byte {
 	if s.IsTagged() {
 		return tagged.Of(s.h).Bytes(buf)
 	}
-	return payload[stringPayload](s.h).buf.Slice()
+	return object.Contents(s.h)
 }
 
 // view is bytes, as a string. Inlined, it would make View too large to be.
@@ -103,7 +77,7 @@ func (s String) Len() int {
 	if s.IsTagged() {
 		return tagged.Of(s.h).Len()
 	}
-	return payload[stringPayload](s.h).buf.Len()
+	return len(object.Contents(s.h))
 }
 
 // Equal reports whether s and t have the same contents. Nil equals only nil.
@@ -128,5 +102,5 @@ func (s String) Compare(t String) int {
 func (s String) IsTagged() bool { return isTagged(s.h) }
 
 func (String) accepts(h object.Handle) bool {
-	return hasTag(h, tagged.String) && tagged.Of(h).Len() <= tagged.MaxString || hasClass[stringPayload](h)
+	return hasTag(h, tagged.String) && tagged.Of(h).Len() <= tagged.MaxString || inFamily(h, stringFamily)
 }

@@ -42,8 +42,7 @@ func makeBlock[E any](n int, zero bool) (Buffer[E], error) {
 	}
 	data := osmem.Pointer(block.addr())
 	if race.Enabled { // see Class.place
-		data = unsafe.Pointer(unsafe.SliceData(make([]byte, size+2*alloc.BlockAlign)))
-		data = unsafe.Add(data, -uintptr(data)%alloc.BlockAlign)
+		data = raceBytes(size)
 	}
 	return Buffer[E]{data, n, block}, nil
 }
@@ -53,11 +52,6 @@ func (b *Buffer[E]) Slice() []E { return unsafe.Slice((*E)(b.data), b.n) }
 
 // Len returns the number of elements.
 func (b *Buffer[E]) Len() int { return b.n }
-
-// Sub returns a buffer that shares elements i to j of b, and owns nothing.
-func (b *Buffer[E]) Sub(i, j int) Buffer[E] {
-	return Buffer[E]{data: unsafe.Pointer(unsafe.SliceData(b.Slice()[i:j])), n: j - i}
-}
 
 // Values returns the first n elements.
 func (b *Buffer[E]) Values(n int) Values { return LayoutOf[E]().Values(b.data, n) }

@@ -57,6 +57,7 @@ type Class struct {
 	inert   bool // see inert.go
 	flags   Handle
 	header  header.Word
+	family  *Class // itself, unless it is a variant: see contents.go
 
 	Layout *Layout
 	Spec
@@ -79,24 +80,32 @@ func Define[T any](spec Spec) *Class { return define(keyOf[T](), LayoutOf[T](), 
 
 func define(k typeKey, l *Layout, spec Spec) *Class {
 	return classes.add(k, func(c *Class) {
-		table := []*Class{nil}
-		if p := classTable.Load(); p != nil {
-			table = *p
-		}
-		if len(table) == header.MaxClasses {
-			panic(fmt.Errorf("arc: cannot make %s: a program can have %d types of object", spec.Name, header.MaxClasses-1))
-		}
 		c.Layout, c.Spec = l, spec
 		c.place()
-		c.tracked = settings.Current.Tracked()
-		c.quick = c.inline && !c.tracked
-		c.inert = c.quick && !settings.Current.RawISA && c.Dealloc == nil && c.Elements == nil && l.Foreign == nil
-		slotClasses[len(table)] = c.slot
-		c.header = header.New(uint32(len(table)), settings.Current.RawISA || c.tracked, c.hasDtor())
-		table = append(table, c)
-		classTable.Store(&table)
+		c.register()
 	})
 }
+
+// register gives a class that has been placed its index. The caller holds classes.mu.
+func (c *Class) register() {
+	table := []*Class{nil}
+	if p := classTable.Load(); p != nil {
+		table = *p
+	}
+	if len(table) == header.MaxClasses {
+		panic(fmt.Errorf("arc: cannot make %s: a program can have %d types of object", c.Name, header.MaxClasses-1))
+	}
+	c.tracked = settings.Current.Tracked()
+	c.quick = c.inline && !c.tracked
+	c.inert = c.quick && !settings.Current.RawISA && c.Dealloc == nil && c.Elements == nil && c.Layout.Foreign == nil
+	slotClasses[len(table)] = c.slot
+	c.header = header.New(uint32(len(table)), settings.Current.RawISA || c.tracked, c.hasDtor())
+	table = append(table, c)
+	classTable.Store(&table)
+}
+
+// allOnHeap is a variable so that a test under -race can reach the paths of inline objects.
+var allOnHeap = race.Enabled
 
 // place decides where payloads go. Under -race they all go on the Go heap,
 // where the detector can see them; the memory they would have had is still
@@ -109,8 +118,8 @@ func (c *Class) place() {
 	case size > alloc.MaxSlot:
 		c.large, size = true, 3*wordSize
 	}
-	c.slot = alloc.SlotClass(size)
-	c.onHeap = c.onHeap || race.Enabled
+	c.slot, c.family = alloc.SlotClass(size), c
+	c.onHeap = c.onHeap || allOnHeap
 	if c.inline = !c.onHeap && !c.large; !c.inline {
 		c.flags = header.Indirect
 	}
@@ -141,7 +150,7 @@ func (c *Class) hasDtor() bool {
 func classAt(w header.Word) *Class { return (*classTable.Load())[w.Class()] }
 
 // ClassFor returns the class of the object h, and panics if there is none.
-func ClassFor(h Handle) *Class { return classAt(Check(h, "use")) }
+func ClassFor(h Handle) *Class { return classAt(Check(h, "use")).family }
 
 // refs returns the values whose handles the object with this payload owns.
 func (c *Class) refs(payload unsafe.Pointer) Values {

@@ -57,12 +57,7 @@ func ifLive(h Handle) Handle {
 	return h
 }
 
-// Expose makes Containing give h for the whole of a buffer, until Withdraw.
-func Expose(b []byte, h Handle) { expose(addressOf(b), uintptr(len(b)), h) }
-
-// Withdraw undoes Expose.
-func Withdraw(b []byte) { withdraw(addressOf(b), uintptr(len(b))) }
-
+// expose makes Containing give h for the whole of a block, until withdraw.
 func expose(addr, size uintptr, h Handle) {
 	if race.Enabled {
 		exposed.add(addr, size, h)

@@ -43,7 +43,7 @@ func Lookup(h Handle) *Class {
 	if !isExact(h, w) {
 		return nil
 	}
-	return classAt(w)
+	return classAt(w).family
 }
 
 // IsAddress reports whether h, which may be any word, points at a header.

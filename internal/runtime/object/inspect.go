@@ -54,7 +54,7 @@ func peek(addr uintptr) uintptr {
 func Live(yield func(Handle, *Class) bool) {
 	for addr := range alloc.Slots {
 		if w := (*header.Cell)(osmem.Pointer(addr)).Load(); !w.IsFree() {
-			if c := classAt(w); !yield(header.MakeHandle(addr, w, c.flags), c) {
+			if c := classAt(w); !yield(header.MakeHandle(addr, w, c.flags), c.family) {
 				return
 			}
 		}
@@ -101,6 +101,15 @@ func survive(ok *bool) {
 
 func stillThere(h Handle) bool { return isExact(h, h.Cell().Load()) }
 
+// variantOf returns the class in the header of h, if h is there and is of a family.
+func variantOf(h Handle, family *Class) (*Class, bool) {
+	w := h.Cell().Load()
+	if !isExact(h, w) {
+		return nil, false
+	}
+	return classAt(w), classAt(w).family == family
+}
+
 func peekPayload(h Handle) (addr uintptr, ok bool) {
 	if addr = h.Addr() + wordSize; h&header.Indirect != 0 {
 		addr = peek(addr)
@@ -111,6 +120,9 @@ func peekPayload(h Handle) (addr uintptr, ok bool) {
 // Info describes h, whose class is c, unless it is freed.
 func (*Inspector) Info(h Handle, c *Class) (info Info, ok bool) {
 	defer survive(&ok)
+	if c, ok = variantOf(h, c); !ok {
+		return info, false
+	}
 	info.Bytes = uint64(c.fixedSize())
 	if len(c.Buffers) > 0 {
 		payload, ok := peekPayload(h)
@@ -135,6 +147,10 @@ func (*Inspector) Info(h Handle, c *Class) (info Info, ok bool) {
 // Links returns the objects that h seems to own, in a slice that is valid until
 // the next call. It fails if h is freed, or its buffer will not keep still.
 func (in *Inspector) Links(h Handle, c *Class) ([]Link, bool) {
+	c, ok := variantOf(h, c)
+	if !ok {
+		return nil, false
+	}
 	for range 4 {
 		if in.links = in.links[:0]; in.readLinks(h, c) {
 			if !h.IsPacked() || h.Cell().Load()&header.HasAssoc != 0 {

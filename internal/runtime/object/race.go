@@ -3,6 +3,7 @@ package object
 import (
 	"unsafe"
 
+	"github.com/arc-for-go/arc/internal/runtime/alloc"
 	"github.com/arc-for-go/arc/internal/runtime/race"
 )
 
@@ -33,6 +34,12 @@ func (c *Class) raceDie(h Handle) {
 	race.Write(payloadOf(h), c.Layout.Size)
 }
 
+// raceBytes returns zero bytes on the Go heap that stand in for a block.
+func raceBytes(size uintptr) unsafe.Pointer {
+	p := unsafe.Pointer(unsafe.SliceData(make([]byte, size+alloc.BlockAlign)))
+	return unsafe.Add(p, -uintptr(p)%alloc.BlockAlign)
+}
+
 // The Go heap leaves a dead payload as it was, and so would hide a dangling pointer
 // or view in just the build that is meant to find faults. So they are poisoned.
 
@@ -41,6 +48,9 @@ func (c *Class) poisonPayload(h Handle) {
 }
 
 func (c *Class) poisonBuffers(payload unsafe.Pointer) {
+	if c.isVariant() {
+		fillWithPoison(contentsAt(payload))
+	}
 	for _, field := range c.Buffers {
 		if b := (*Buffer[byte])(unsafe.Add(payload, field.Offset)); b.block != 0 {
 			fillWithPoison(unsafe.Slice((*byte)(b.data), uintptr(b.n)*field.ElemSize))

@@ -61,6 +61,9 @@ func (c *Class) bury(h Handle) {
 	if c.large {
 		z.graves[0].block = slotAt(h.Addr()).block
 	}
+	if c.isVariant() {
+		z.graves = append(z.graves, grave{data: contentsAt(payload)})
+	}
 	for _, field := range c.Buffers {
 		if b := (*Buffer[byte])(unsafe.Add(payload, field.Offset)); b.block != 0 {
 			size := uintptr(b.n) * field.ElemSize
@@ -153,7 +156,9 @@ func (z *zombie) leave() {
 	}
 	alloc.Withhold(-1, -int64(z.live))
 	for _, g := range z.graves[1:] {
-		g.block.free(uintptr(len(g.data)))
+		if g.block != 0 {
+			g.block.free(uintptr(len(g.data)))
+		}
 	}
 	z.class.free(z.h.Addr())
 }
