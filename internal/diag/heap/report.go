@@ -51,6 +51,10 @@ func (g *Graph) Report(set Set) string {
 		}
 	})
 
+	list(&b, g.closureCycles(ids), "cycle", func(c closureCycle) {
+		fmt.Fprintf(&b, "\nlikely cycle: %s\n\tThe closure is %s. Let it capture an arc.Weak.\n", c.path, c.function)
+	})
+
 	causes := g.causes(ids, set)
 	list(&b, causes, "cause", func(c *cause) {
 		fmt.Fprintf(&b, "\n%d %s %s\n%s", c.objects, TypeName(c.class), c.why, indent(History(c.example)))
