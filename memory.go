@@ -1,8 +1,14 @@
 package arc
 
 import (
+	"fmt"
+	"os"
+	"runtime"
+
 	"github.com/arc-for-go/arc/internal/runtime/alloc"
+	"github.com/arc-for-go/arc/internal/runtime/cgroup"
 	"github.com/arc-for-go/arc/internal/runtime/object"
+	"github.com/arc-for-go/arc/internal/runtime/sidetable"
 )
 
 // ErrNoMemory is wrapped by the error or panic of an allocation that would pass
@@ -22,6 +28,13 @@ type Stats struct {
 
 	Allocs uint64 // objects made
 	Frees  uint64 // objects freed
+
+	// FragmentedBytes is the part of MappedBytes that is free, but lies among live objects
+	// and can serve only others of their size. The rest of what is free can serve any.
+	FragmentedBytes uint64
+	// SideTableBytes is what weak references, overflowing counts and the index of
+	// associations take of the Go heap. It is no part of MappedBytes.
+	SideTableBytes uint64
 }
 
 // ReadStats returns the current figures. It stops no goroutine, so they are
@@ -32,15 +45,39 @@ func ReadStats() Stats {
 		LiveObjects: s.Allocs - s.Frees, LiveBytes: s.LiveBytes,
 		MappedBytes: s.MappedBytes, PeakMappedBytes: s.PeakMapped,
 		Allocs: s.Allocs, Frees: s.Frees,
+		FragmentedBytes: s.FragmentedBytes, SideTableBytes: sidetable.HeapBytes(),
 	}
 }
 
 // SetMemoryLimit bounds MappedBytes, which GOMEMLIMIT does not see, and returns
 // the previous limit. An allocation that cannot stay within it, even after all
-// free memory has gone back to the system, fails with [ErrNoMemory].
+// free memory has gone back to the system and the collector has released what it
+// owns, fails with [ErrNoMemory]. The functions that return that error are cheap
+// enough for a cache to call them until they do.
 //
 // The initial limit is [math.MaxInt64]. A negative argument changes nothing.
 func SetMemoryLimit(bytes int64) int64 { return alloc.SetLimit(bytes) }
+
+// SetMemoryLimitFromCgroup sets the limit of [SetMemoryLimit] to a share of the memory
+// that Linux allows the process's control group, as in a container, and returns it. The
+// share is above 0 and at most 1, and should leave room for the Go heap.
+//
+// If there is no such bound, or there is an error, the limit stays as it is, and that
+// is what is returned.
+func SetMemoryLimitFromCgroup(share float64) (int64, error) {
+	limit, err := int64(cgroup.None), error(nil)
+	if !(share > 0 && share <= 1) {
+		err = fmt.Errorf("the share is %v, and must be above 0 and at most 1", share)
+	} else if runtime.GOOS == "linux" {
+		limit, err = cgroup.MemoryLimit(os.DirFS("/"))
+	}
+	if err != nil {
+		err = fmt.Errorf("arc: cannot take the memory limit from the control group: %w", err)
+	} else if limit != cgroup.None {
+		SetMemoryLimit(int64(share * float64(limit)))
+	}
+	return SetMemoryLimit(-1), err
+}
 
 // FreeOSMemory returns all free memory to the system now, and briefly stops
 // the world. Otherwise free memory goes back in the background within seconds,

@@ -2,6 +2,7 @@ package sidetable
 
 import (
 	"math/bits"
+	"unsafe"
 
 	"github.com/arc-for-go/arc/internal/header"
 )
@@ -90,6 +91,7 @@ func (m *Map[V]) Delete(h header.Handle) (value V, ok bool) {
 func (m *Map[V]) resize(size int) {
 	old := m.slots
 	m.slots = make([]slot[V], size)
+	heapBytes.Add(int64(size-len(old)) * int64(unsafe.Sizeof(slot[V]{})))
 	for _, s := range old {
 		if s.key != 0 {
 			m.slots[m.find(s.key)] = s

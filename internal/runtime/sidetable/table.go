@@ -6,6 +6,8 @@
 package sidetable
 
 import (
+	"sync/atomic"
+
 	"golang.org/x/sys/cpu"
 
 	"github.com/arc-for-go/arc/internal/header"
@@ -55,6 +57,12 @@ func (t *Table) SetCount(h header.Handle, c Count) {
 		t.counts.Put(h, c)
 	}
 }
+
+// heapBytes is what all maps and weak entries take of the Go heap.
+var heapBytes atomic.Int64
+
+// HeapBytes returns the bytes of Go heap in all side tables, and in other users of Map.
+func HeapBytes() uint64 { return uint64(heapBytes.Load()) }
 
 // Load is how full a table is.
 type Load struct{ Counts, Weak, Capacity int }

@@ -2,6 +2,7 @@ package sidetable
 
 import (
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/arc-for-go/arc/internal/header"
 	"github.com/arc-for-go/arc/internal/runtime/sched"
@@ -39,6 +40,8 @@ type WeakEntry struct {
 // A weakPage is dropped when none of its entries is in use. A loader that
 // still holds it sees only serial numbers that have moved on.
 type weakPage [pageEntries]WeakEntry
+
+const weakPageBytes = int64(unsafe.Sizeof(weakPage{}))
 
 // pageState is what outlives a page.
 type pageState struct {
@@ -131,6 +134,7 @@ func (wt *weakTable) grow() bool {
 
 func (s *pageState) newPage() *weakPage {
 	page := new(weakPage)
+	heapBytes.Add(weakPageBytes)
 	for i := range page {
 		page[i].serial.Store(s.nextFresh)
 		page[i].next = int32(i + 1)
@@ -160,8 +164,8 @@ func (t *Table) ClearWeak(h header.Handle) {
 	}
 	e.next, state.free = state.free, int32(w.entry()%pageEntries)
 	if state.used--; state.used == 0 && n != wt.spare {
-		if wt.states[wt.spare].used == 0 {
-			(*wt.pages.Load())[wt.spare].Store(nil)
+		if wt.states[wt.spare].used == 0 && (*wt.pages.Load())[wt.spare].Swap(nil) != nil {
+			heapBytes.Add(-weakPageBytes)
 		}
 		wt.spare = n
 	}
