@@ -126,6 +126,9 @@ func TestFootprintDoesNotDrift(t *testing.T) {
 	if early, late := slices.Max(peaks[:6]), slices.Max(peaks[6:]); late > early+early/10 {
 		t.Error("the later rounds take over a tenth more")
 	}
+	if slices.Max(peaks) > 500 {
+		t.Error("want at most 500 MiB")
+	}
 }
 
 func TestFootprintInTheKernelsMap(t *testing.T) {
@@ -147,5 +150,29 @@ func TestFootprintInTheKernelsMap(t *testing.T) {
 	t.Logf("200,000 buffers of 128 KiB take %d mappings", n)
 	if n > 65530/10 {
 		t.Error("want under a tenth of the default vm.max_map_count")
+	}
+}
+
+func TestFootprintOfSurvivors(t *testing.T) {
+	needFootprint(t)
+	random, cache := rand.New(rand.NewPCG(1, 1)), arc.NewMap[int, arc.Bytes]()
+	defer cache.Release()
+	const n = 500_000
+	for i := range n {
+		b := touched(500)
+		cache.Put(i, b)
+		b.Release()
+	}
+	full := residentMiB(t)
+	for i := range n {
+		if random.IntN(100) < 95 {
+			cache.Delete(i)
+		}
+	}
+	time.Sleep(4 * time.Second)
+	after := residentMiB(t)
+	t.Logf("%d MiB, and then %d with %d live", full, after, arc.ReadStats().LiveBytes>>20)
+	if after > 140 {
+		t.Error("want at most 140 MiB")
 	}
 }
