@@ -12,6 +12,7 @@ import (
 
 	"github.com/arc-for-go/arc/internal/test/testmod"
 	"github.com/arc-for-go/arc/internal/tools/compiler"
+	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/generate"
 	"github.com/arc-for-go/arc/internal/tools/load"
@@ -115,4 +116,12 @@ func Func(t *testing.T, f *program.File, name string) *program.Declaration {
 	}
 	t.Fatalf("no function %s", name)
 	return nil
+}
+
+// Flow returns the graph of the function or method of f that has a name.
+func Flow(t *testing.T, f *program.File, name string) *flow.Func {
+	t.Helper()
+	d := &flow.Decl{Syntax: Func(t, f, name).Decl, Info: f.Info, Pkg: f.Types, Types: f.NewTypes(nil)}
+	d.Build()
+	return d.Funcs[0]
 }

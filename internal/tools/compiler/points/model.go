@@ -1,0 +1,173 @@
+package points
+
+import (
+	"go/ast"
+	"go/constant"
+	"go/types"
+	"regexp"
+	"strings"
+
+	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
+)
+
+// wellKnown has the methods that code which is given any value may look for.
+var wellKnown = strings.Fields(`Error String GoString Format LogValue Unwrap Is As
+	MarshalJSON MarshalText MarshalBinary UnmarshalJSON UnmarshalText UnmarshalBinary AppendText AppendBinary
+	Read ReadAt ReadByte ReadRune ReadFrom Write WriteAt WriteByte WriteString WriteTo Close Flush Seek`)
+
+// look applies the model of a callee that is not read.
+func (s *solver) look(c *call, m Model) {
+	for i, arg := range c.args {
+		if arg == nil {
+			continue
+		}
+		bit := uint32(1) << min(i, 31)
+		if m.Stores&bit != 0 {
+			if c.sig != nil && c.sig.Variadic() && i == len(c.args)-1 {
+				elements := new(Cell)
+				s.load(elements, arg)
+				arg = elements
+			}
+			s.sink(&Sink{Fate: InObject, Value: arg, In: c.in, At: c.at})
+			continue
+		}
+		if m.Fills&bit != 0 {
+			s.fill(c, arg)
+		}
+		if m.Returns&bit != 0 && len(c.results) > 0 {
+			s.put(c.results[0], "", arg)
+		}
+		if m.Wraps&bit != 0 {
+			s.wrap(c, arg)
+		}
+		if m.Inner && i == 0 {
+			s.offset(c.results[0], arg, flow.Step("value"))
+			continue
+		}
+		s.targets(arg, func(p Pointer) {
+			if p.Node.Kind == Closure && p.Node.At.Op != flow.Invoke {
+				s.callBack(c, m, p.Node)
+			}
+		})
+		s.deep(arg, func(p Pointer) bool {
+			if p.Node.Kind == Box {
+				s.callWellKnown(c, p.Node)
+				if m.WrapsErrors && mayWrap(c) && methodOf(p.Node.dynamic.Type, "Error") != nil {
+					s.add(c.results[0], p)
+				}
+			}
+			return p.Node.Kind != Closure
+		})
+	}
+	if m.Returns == 0 && !m.Inner {
+		for _, result := range c.results {
+			s.add(result, s.anything())
+		}
+	} else if len(c.results) > 0 {
+		s.add(c.results[0], Pointer{Node: s.newNode(Memory, c.in, c.at)})
+		for _, result := range c.results[1:] {
+			s.add(result, s.anything())
+		}
+	}
+}
+
+var wrapVerb = regexp.MustCompile(`%[^a-zA-Z%]*w`)
+
+// mayWrap reports whether the format of a call of fmt.Errorf may have a %w.
+func mayWrap(c *call) bool {
+	e, ok := c.at.Syntax.(*ast.CallExpr)
+	if !ok || c.dynamic || len(e.Args) == 0 {
+		return true
+	}
+	format := c.in.Func.Decl.Info.Types[e.Args[0]].Value
+	return format == nil || wrapVerb.MatchString(constant.StringVal(format))
+}
+
+// fill stores new memory in all that arg leads to.
+func (s *solver) fill(c *call, arg *Cell) {
+	made := Pointer{Path: flow.Any, Node: s.newNode(Memory, c.in, c.at)}
+	s.add(made.Node.content, made)
+	s.deep(arg, func(p Pointer) bool {
+		if p.Node.Kind == Memory {
+			s.add(p.Node.content, Pointer{Path: p.Offset.Join(flow.Any), Node: made.Node})
+		}
+		return p.Node.Kind != Closure
+	})
+}
+
+// wrap lets the results of c be, or hold, any part of what arg leads to.
+func (s *solver) wrap(c *call, arg *Cell) {
+	wrapper := Pointer{Path: flow.Any, Node: s.newNode(Memory, c.in, c.at)}
+	all := wrapper.Node.content
+	s.add(all, wrapper)
+	s.deep(arg, func(p Pointer) bool {
+		if p.Path = flow.Any; p.Node.Kind <= View {
+			s.add(all, p)
+		}
+		return p.Node.Kind != Closure
+	})
+	for i, result := range c.results {
+		if c.sig == nil || i >= c.sig.Results().Len() || c.sig.Results().At(i).Type() != errorType {
+			s.put(result, "", all)
+		}
+	}
+}
+
+var errorType = types.Universe.Lookup("error").Type()
+
+// callBack calls the closure n, an operand of c, with arguments from outside.
+func (s *solver) callBack(c *call, m Model, n *Node) {
+	back := &call{in: c.in, at: c.at, probed: c.probed}
+	count := len(n.yield)
+	if n.At.Op == flow.Closure {
+		back.sig = n.At.Signature()
+		count = back.sig.Params().Len()
+		for range back.sig.Results().Len() {
+			result := new(Cell)
+			back.results = append(back.results, result)
+			if m.Wraps != 0 {
+				s.wrap(c, result)
+			}
+		}
+	}
+	for range count {
+		arg := s.cellOf(s.anything())
+		for i, operand := range c.args { // as regexp.ReplaceAllFunc gives its callback parts of its text
+			if m.Lends&(1<<min(i, 31)) != 0 {
+				s.put(arg, "", operand)
+			}
+		}
+		back.args = append(back.args, arg)
+	}
+	s.callClosure(back, n)
+}
+
+// callWellKnown calls the well-known methods of what is in the Box n, unless they are
+// the standard library's, which keep nothing.
+func (s *solver) callWellKnown(c *call, n *Node) {
+	key := wellKnownKey{c.key(), n}
+	if s.lookedAt[key] || types.IsInterface(n.dynamic.Type) || types.NewMethodSet(n.dynamic.Type).Len() == 0 {
+		return
+	}
+	s.lookedAt[key] = true
+	for _, name := range wellKnown {
+		if fn := methodOf(n.dynamic.Type, name); fn != nil && !s.prog.IsStandard(fn.Pkg()) {
+			back := &call{in: c.in, at: c.at, args: []*Cell{n.content}, sig: fn.Signature(), probed: c.probed, via: n}
+			for range fn.Signature().Params().Len() {
+				back.args = append(back.args, s.cellOf(s.anything()))
+			}
+			s.dispatch(back, n.dynamic, fn)
+		}
+	}
+}
+
+type wellKnownKey struct {
+	call callKey
+	box  *Node
+}
+
+func methodOf(t types.Type, name string) *types.Func {
+	obj, _, _ := types.LookupFieldOrMethod(t, false, nil, name)
+	fn, _ := obj.(*types.Func)
+	return fn
+}
