@@ -68,7 +68,7 @@ func fixMain(args []string) int {
 	if *write {
 		err = applyFix(cfg, slices.DeleteFunc(outcomes, func(o fix.Outcome) bool { return o.New == nil }))
 	}
-	if printList(left); err == nil && len(left) > 0 {
+	if printList(left, ""); err == nil && len(left) > 0 {
 		return 1
 	}
 	return report(err)

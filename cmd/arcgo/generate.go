@@ -51,6 +51,7 @@ func generateMain(args []string) int {
 func compilerFlags(flags *flag.FlagSet, cfg *generate.Config) {
 	flags.BoolVar(&cfg.NoOptimize, "N", false, "do not optimise the counting")
 	flags.BoolVar(&cfg.Explain, "m", false, "explain each retain that remains, and each late release")
+	flags.BoolVar(&cfg.Strict, "strict", false, "make warnings errors")
 	flags.BoolVar(&allErrors, "e", false, "print all errors, not only the first ten")
 }
 
@@ -87,8 +88,9 @@ func runGenerate(cfg generate.Config, g *goArgs) (generate.Result, error) {
 	}
 	result, err := generate.Run(cfg)
 	if cfg.Explain {
-		printList(result.Notes)
+		printList(result.Notes, "")
 	}
+	printList(result.Warnings, "warning: ")
 	return result, err
 }
 

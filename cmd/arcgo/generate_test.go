@@ -246,3 +246,25 @@ func TestWorkspace(t *testing.T) {
 	})
 	p.want(0, "run .", helloOutput)
 }
+
+func TestWarnings(t *testing.T) {
+	keeper := hello + "\nvar kept []byte\n\nfunc keep(b arc.Bytes) { kept = b.Data() }"
+	const warning = "main.go:23:26: warning: b.Data(), a view of b, is stored in the package variable kept"
+	p := newProject(t, map[string]string{"main.go": keeper})
+	p.want(1, "generate -strict .", strings.Replace(warning, "warning: ", "", 1))
+	if p.Exists("main.arc.go") {
+		t.Error("a run that failed wrote a twin")
+	}
+	// All but the first of these find the twin current.
+	for _, command := range []string{"generate .", "generate .", "generate -check .", "run .", "build .", "test ."} {
+		p.want(0, command, warning, "bytes.Clone(b.Data())")
+	}
+	p.want(1, "run -strict .", "is stored in the package variable")
+
+	p.Write("main.go", keeper+" //arc:ignore b is never freed\n")
+	if out := p.want(0, "generate -strict ."); out != "" {
+		t.Errorf("an ignored warning printed %q", out)
+	}
+	p.Write("main.go", keeper+" //arc:ignore\n")
+	p.want(0, "generate .", "//arc:ignore needs a reason")
+}

@@ -12,7 +12,7 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/twin"
 )
 
-const goHelp = `usage: arcgo %[1]s [-N] [-m] [-e] [arguments of go %[1]s]
+const goHelp = `usage: arcgo %[1]s [-N] [-m] [-e] [-strict] [arguments of go %[1]s]
 
 Generates the twins that this build needs, then runs go %[1]s with the same
 arguments, and exits with its status. These flags come first:

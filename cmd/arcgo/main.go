@@ -101,10 +101,10 @@ func report(err error) int {
 	case !ok:
 		fmt.Fprintln(os.Stderr, "arcgo:", err)
 	case len(list) > maxErrors && !allErrors:
-		printList(list[:maxErrors])
+		printList(list[:maxErrors], "")
 		fmt.Fprintf(os.Stderr, "too many errors: %d more; -e prints all\n", len(list)-maxErrors)
 	default:
-		printList(list)
+		printList(list, "")
 	}
 	return 1
 }
@@ -112,10 +112,10 @@ func report(err error) int {
 // allErrors is set by -e.
 var allErrors bool
 
-func printList(list scanner.ErrorList) {
+func printList(list scanner.ErrorList, prefix string) {
 	for _, e := range list {
 		short := *e
-		short.Pos.Filename = shorten(e.Pos.Filename)
+		short.Pos.Filename, short.Msg = shorten(e.Pos.Filename), prefix+e.Msg
 		fmt.Fprintln(os.Stderr, short.Error())
 	}
 }

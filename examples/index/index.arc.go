@@ -60,7 +60,15 @@ func isWord(s string) bool {
 
 // add indexes a file.
 func (ix *index) add(f arc.Ref[file]) {
-	text := f.Get().text.Data()
+//line index.go:51:1
+	var textOwner arc.Bytes
+//line index.go:51:1
+	defer arcrt.Drop(&textOwner)
+	t1 := f.Get()
+//line index.go:52:1
+	arcrt.Store(&textOwner, t1.text)
+//line index.go:52:1
+	text := textOwner.Data()
 	for start, end := 0, 0; start < len(text); start = end + 1 {
 		for end = start; end < len(text) && isWordByte(text[end]); {
 			end++
@@ -69,6 +77,8 @@ func (ix *index) add(f arc.Ref[file]) {
 			ix.count(f, start, end)
 		}
 	}
+	arcrt.Drop(&textOwner)
+//line index.go:61:1
 	ix.files++
 	ix.bytes += uint64(len(text))
 }
@@ -80,29 +90,39 @@ func (ix *index) count(f arc.Ref[file], start, end int) {
 //line index.go:66:1
 	var w arc.Ref[word]
 //line index.go:66:1
+	var owner arc.Bytes
+//line index.go:66:1
 	defer arcrt.Drop(&chain)
 //line index.go:66:1
 	defer arcrt.Drop(&w)
-	text := f.Get().text.Data()[start:end]
+//line index.go:66:1
+	defer arcrt.Drop(&owner)
+	t1 := f.Get()
+//line index.go:67:1
+	arcrt.Store(&owner, t1.text)
+//line index.go:67:1
+	text := owner.Data()[start:end]
 	hash := maphash.Bytes(ix.seed, text)
-	t1, _ := ix.byHash.Get(hash)
+	t2, _ := ix.byHash.Get(hash)
 //line index.go:69:1
-	chain = t1
+	chain = t2
 	w = find(chain, text)
+//line index.go:70:1
+	arcrt.Drop(&owner)
 	if w.IsNil() {
-		t2 := f.Get().text.Slice(start, end)
+		t3 := f.Get().text.Slice(start, end)
 //line index.go:72:1
-		arcrt.Move(&w, arc.New(word{text: t2, next: chain.Retain()}))
+		arcrt.Move(&w, arc.New(word{text: t3, next: chain.Retain()}))
 		ix.byHash.Put(hash, w)
 		ix.words++
 	}
 	entry := w.Get()
 	if entry.postings.IsNil() || entry.postings.Get().file != f {
-		t3 := arcrt.Adopt(posting{file: f, next: entry.postings})
+		t4 := arcrt.Adopt(posting{file: f, next: entry.postings})
 //line index.go:78:1
 		f.Retain()
 //line index.go:78:1
-		entry.postings = t3
+		entry.postings = t4
 	}
 	entry.postings.Get().count++
 }

@@ -2,8 +2,10 @@ package compiled
 
 import (
 	"errors"
+	"fmt"
 	"go/scanner"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -11,24 +13,26 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/generate"
 )
 
-func TestViewsThatOutliveTheirOwnersAreRefused(t *testing.T) {
-	src, err := os.ReadFile("testdata/views/views.go")
-	if err != nil {
-		t.Fatal(err)
-	}
-	var want, got []int
-	for i, line := range strings.Split(string(src), "\n") {
-		if strings.HasSuffix(line, "// refused") {
-			want = append(want, i+1)
+func TestViewsThatOutliveTheirOwnersAreReported(t *testing.T) {
+	var want, got []string
+	for _, name := range []string{"hidden.go", "views.go"} {
+		src, err := os.ReadFile("testdata/views/" + name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i, line := range strings.Split(string(src), "\n") {
+			if strings.HasSuffix(line, "// reported") {
+				want = append(want, fmt.Sprint(name, ":", i+1))
+			}
 		}
 	}
-	_, err = generate.Run(generate.Config{Patterns: []string{"./testdata/views"}, Check: true})
+	_, err := generate.Run(generate.Config{Patterns: []string{"./testdata/views"}, Check: true, Strict: true})
 	list, _ := errors.AsType[scanner.ErrorList](err)
 	for _, e := range list {
 		t.Log(e)
-		got = append(got, e.Pos.Line)
+		got = append(got, fmt.Sprint(filepath.Base(e.Pos.Filename), ":", e.Pos.Line))
 	}
 	if got = slices.Compact(got); !slices.Equal(got, want) {
-		t.Errorf("refused lines %v, want %v (%v)", got, want, err)
+		t.Errorf("reported %v, want %v (%v)", got, want, err)
 	}
 }

@@ -19,11 +19,10 @@ import (
 
 	"github.com/arc-for-go/arc/internal/test/randprog"
 	"github.com/arc-for-go/arc/internal/test/testmod"
-	"github.com/arc-for-go/arc/internal/tools/generate"
 )
 
 var (
-	viewPrograms   = flag.Int("views", 0, "how many random programs with views to try")
+	viewPrograms   = flag.Int("views", 200, "how many random programs with views to try")
 	showComplaints = flag.Bool("complaints", false, "log the first warning or refusal of each program with views")
 )
 
@@ -31,9 +30,6 @@ var (
 // See [trial.fault] for what must hold of it. So that a compiler cannot pass by
 // doubting everything, it may complain of half the programs at most.
 func TestRandomViews(t *testing.T) {
-	if *viewPrograms == 0 {
-		t.Skip("it needs -views")
-	}
 	t.Parallel()
 	r := buildRelease(t)
 	var mu sync.Mutex
@@ -92,7 +88,7 @@ func tryViews(t *testing.T, r *release, first, end int) map[int]trial {
 			if err != nil && !ok {
 				t.Fatal(err)
 			}
-			return messages(refusals), messages(warningsOf(result))
+			return messages(refusals), messages(result.Warnings)
 		})
 	}
 	if r != nil {
@@ -106,9 +102,6 @@ func tryViews(t *testing.T, r *release, first, end int) map[int]trial {
 	}
 	return trials
 }
-
-// warningsOf returns the warnings of a run. The compiler has none yet: it refuses or accepts.
-func warningsOf(generate.Result) scanner.ErrorList { return nil }
 
 func messages(list scanner.ErrorList) (lines []string) {
 	for _, e := range list {

@@ -239,7 +239,7 @@ var holders = []holder{
 	{name: "func() string", wrap: methodDecl + " ==> (&t#{$x}).Error", show: "kit.Say($x())"},
 
 	{
-		risky: true, once: true, name: "chan $A", unwrap: "(<-$x)", show: "{\nx := <-$x\n$show\n}",
+		risky: true, once: true, name: "chan $A", unwrap: "(<-$x)", show: "{\nc := $x\nx := <-c\nc <- x\n$show\n}",
 		wrap: "func f#(x $A) chan $A {\nc := make(chan $A, 1)\nc <- x\nreturn c\n} ==> f#($x)",
 	},
 	{

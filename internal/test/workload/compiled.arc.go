@@ -94,6 +94,8 @@ func LRU(n int) (sum int) {
 //line compiled.go:44:1
 	var t12 arc.Ref[entry]
 //line compiled.go:44:1
+	var ringOwner arc.Ref[entry]
+//line compiled.go:44:1
 	frame := arcrt.Frame{
 //line compiled.go:44:1
 		arcrt.Value(&c), arcrt.Handle(&t1), arcrt.Handle(&t5), arcrt.Handle(&t6),
@@ -103,12 +105,16 @@ func LRU(n int) (sum int) {
 	}
 //line compiled.go:44:1
 	defer frame.Unwind()
+//line compiled.go:44:1
+	defer arcrt.Drop(&ringOwner)
 	t1 = arc.NewMap[int, arc.Ref[entry]]()
 //line compiled.go:45:1
 	t2 := arc.New(entry{})
 //line compiled.go:45:1
 	c = cache{arcrt.Take(&t1), t2}
-	ring := c.ring.Get()
+	arcrt.Store(&ringOwner, c.ring)
+//line compiled.go:46:1
+	ring := ringOwner.Get()
 	t3 := ring
 //line compiled.go:47:1
 	t4 := ring
@@ -157,6 +163,8 @@ func LRU(n int) (sum int) {
 	arcrt.Drop(&t11)
 //line compiled.go:58:1
 	arcrt.Drop(&t12)
+//line compiled.go:58:1
+	arcrt.Drop(&ringOwner)
 	return sum
 }
 
@@ -180,14 +188,26 @@ func (c *cache) put(key, value int) {
 //line compiled.go:72:1
 	var e arc.Ref[entry]
 //line compiled.go:72:1
+	var oldestOwner arc.Ref[entry]
+//line compiled.go:72:1
 	defer arcrt.Drop(&e)
+//line compiled.go:72:1
+	defer arcrt.Drop(&oldestOwner)
 	e = arc.New(entry{key: key, value: value})
 	c.entries.Put(key, e)
 	c.pushFront(e)
 	if c.entries.Len() > cacheSize {
-		oldest := c.ring.Get().prev.Get() // the map holds it
+		t1 := c.ring.Get()
+//line compiled.go:77:1
+		arcrt.Store(&oldestOwner, t1.prev)
+//line compiled.go:77:1
+		oldest := oldestOwner.Get() // the map holds it
 		unlink(oldest)
-		c.entries.Delete(oldest.key)
+		t2 := oldest.key
+//line compiled.go:79:1
+		arcrt.Drop(&oldestOwner)
+//line compiled.go:79:1
+		c.entries.Delete(t2)
 	}
 }
 
@@ -197,11 +217,19 @@ func unlink(e *entry) {
 }
 
 func (c *cache) pushFront(e arc.Ref[entry]) {
-	ring := c.ring.Get()
+//line compiled.go:88:1
+	var ringOwner arc.Ref[entry]
+//line compiled.go:88:1
+	defer arcrt.Drop(&ringOwner)
+	arcrt.Store(&ringOwner, c.ring)
+//line compiled.go:89:1
+	ring := ringOwner.Get()
 	arcrt.Store(&e.Get().prev, c.ring)
 	arcrt.Store(&e.Get().next, ring.next)
 	arcrt.Store(&ring.next.Get().prev, e)
 	arcrt.Store(&ring.next, e)
+//line compiled.go:93:1
+	arcrt.Drop(&ringOwner)
 }
 
 // Pipeline sends n messages through three goroutines, and sums what comes out.

@@ -31,6 +31,8 @@ type Output struct {
 	// Twin is nil if there are Errors.
 	Twin   []byte
 	Errors scanner.ErrorList
+	// Warnings say what may go wrong, less those that //arc:ignore silences.
+	Warnings scanner.ErrorList
 	// Notes explain each count that remains, and each late release.
 	Notes scanner.ErrorList
 }
@@ -51,14 +53,11 @@ func (c *Compiler) Compile(pkg *load.Package, src *load.File) Output {
 	if name := filepath.Base(w.Path); strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) }) {
 		w.Refuse(w.Syntax.Package, "the name of this file, %q, cannot be written in a //line directive: rename it", name)
 	}
-	problems := check.CheckDirectives(w.File)
-	var involved []*program.Declaration
+	problems := check.Directives(w.File)
+	var decls []*program.Declaration
 	for _, d := range w.Decls {
 		if d.File == w.File {
-			a := o.Analyze(d)
-			if problems = append(problems, a.Problems...); a.Involved {
-				involved = append(involved, d)
-			}
+			decls, problems = append(decls, d), append(problems, c.refusals(d)...)
 		}
 	}
 	for _, p := range problems {
@@ -67,6 +66,24 @@ func (c *Compiler) Compile(pkg *load.Package, src *load.File) Output {
 
 	var out Output
 	if len(w.Errors) == 0 {
+		ignored, bare := ownership.Ignored(w.Fset, w.Syntax)
+		var warnings []ownership.Problem
+		var involved []*program.Declaration
+		for _, d := range decls {
+			plan := o.Plan(d)
+			if warnings = append(warnings, plan.Warnings...); o.Analyze(d).Involved || !plan.IsEmpty() {
+				involved = append(involved, d)
+			}
+		}
+		for _, p := range warnings {
+			if !ignored[w.Fset.PositionFor(p.Pos, false).Line] {
+				out.Warnings.Add(w.Fset.Position(p.Pos), p.Message)
+			}
+		}
+		out.Warnings.RemoveMultiples()
+		for _, p := range bare {
+			out.Warnings.Add(w.Fset.Position(p.Pos), p.Message)
+		}
 		if body := lower.File(w, o, involved); len(w.Errors) == 0 {
 			out.Twin = w.Finish(body)
 		}
@@ -77,4 +94,14 @@ func (c *Compiler) Compile(pkg *load.Package, src *load.File) Output {
 	out.Errors = slices.CompactFunc(w.Errors, func(a, b *scanner.Error) bool { return a.Pos.Line == b.Pos.Line && a.Msg == b.Msg })
 	out.Notes = w.Notes
 	return out
+}
+
+// refusals returns what must be refused in d. The escape analysis only doubts that Go
+// memory dies with its block; that is refused if the finer analysis of views agrees.
+func (c *Compiler) refusals(d *program.Declaration) []ownership.Problem {
+	a := c.optimizer.Analyze(d)
+	if a.Escapes == nil || len(a.Escapes.Doubts) == 0 || c.optimizer.Plan(d).MemoryEscapes {
+		return a.Problems
+	}
+	return slices.DeleteFunc(slices.Clone(a.Problems), func(p ownership.Problem) bool { return slices.Contains(a.Escapes.Doubts, p) })
 }

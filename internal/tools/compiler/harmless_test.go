@@ -54,6 +54,9 @@ func TestHarmless(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	for _, w := range result.Warnings {
+		t.Errorf("warning: %v", w)
+	}
 	rewritten := 0
 	for _, path := range result.Written {
 		if strings.Contains(testmod.Read(t, path), "arcrt.") {

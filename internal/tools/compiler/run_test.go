@@ -83,7 +83,11 @@ func checkPrints(t *testing.T, m *testmod.Module, opts compiler.Options, pkg str
 		}
 	}
 	m.Write(pkg+"/main.go", "package main\nfunc main() {\n"+calls.String()+"}\n")
-	for _, path := range compiletest.MustGenerate(t, m, opts, pkg).Written {
+	result := compiletest.MustGenerate(t, m, opts, pkg)
+	for _, w := range result.Warnings {
+		t.Errorf("warning: %v", w)
+	}
+	for _, path := range result.Written {
 		text := testmod.Read(t, path)
 		if formatted, err := format.Source([]byte(text)); err != nil || string(formatted) != text {
 			t.Errorf("%s is not as gofmt would write it (%v)", filepath.Base(path), err)
@@ -91,7 +95,7 @@ func checkPrints(t *testing.T, m *testmod.Module, opts compiler.Options, pkg str
 	}
 	m.Run("go", "vet", pkg)
 	m.Run("go", "build", "-o", "prog", pkg)
-	for _, debug := range []string{"", "rawisa=1,tagged=0"} {
+	for _, debug := range []string{"", "rawisa=1,tagged=0", "zombies=1"} {
 		cmd := m.Command(m.Path("prog"))
 		cmd.Env = append(os.Environ(), "ARCDEBUG="+debug)
 		out, err := cmd.CombinedOutput()
@@ -106,5 +110,3 @@ func checkPrints(t *testing.T, m *testmod.Module, opts compiler.Options, pkg str
 		}
 	}
 }
-
-var mustGenerate = compiletest.MustGenerate

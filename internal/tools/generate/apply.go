@@ -49,7 +49,7 @@ func (r *run) apply() error {
 		r.result.Removed = append(r.result.Removed, path)
 	}
 	for path, text := range r.twins {
-		r.cache.remember(path, text)
+		r.cache.remember(path, text, r.warnings[path])
 	}
 	return nil
 }

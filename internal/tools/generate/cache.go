@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"go/scanner"
 	"io"
 	"os"
 	"path/filepath"
@@ -20,7 +21,7 @@ import (
 type digest = [sha256.Size]byte
 
 // A cache remembers, for each source file, a digest of all that its twin was
-// made from, and of the twin. It only saves time: if it cannot be read or
+// made from, and of the twin, with its warnings. It only saves time: if it cannot be read or
 // written, files are compiled again.
 type cache struct {
 	dir      string // empty if there is no cache
@@ -93,21 +94,24 @@ func (c *cache) stamp(source string, text []byte) []byte {
 	return fmt.Appendf(nil, "%x %s\n", c.inputs[source], twin.Sum(text))
 }
 
-// isCurrent reports whether text is the twin that compiling a source of m gives,
-// with options that the given string describes.
-func (c *cache) isCurrent(m *packages.Package, options, source string, text []byte) bool {
+// recall reports whether text is the twin that compiling a source of m gives, with
+// options that the given string describes, and returns the warnings that it drew.
+func (c *cache) recall(m *packages.Package, options, source string, text []byte) (warnings scanner.ErrorList, ok bool) {
 	if c.dir == "" {
-		return false
+		return nil, false
 	}
 	c.inputs[source] = sha256.Sum256(fmt.Appendf(nil, "%s %s %x", c.settings, options, c.digestOf(m)))
-	stamp, err := os.ReadFile(c.entry(source))
-	return err == nil && bytes.Equal(stamp, c.stamp(source, text))
+	entry, _ := os.ReadFile(c.entry(source)) // a missing entry has no stamp
+	entry, ok = bytes.CutPrefix(entry, c.stamp(source, text))
+	ok = ok && json.Unmarshal(entry, &warnings) == nil
+	return warnings, ok
 }
 
-// remember records the twin of a source that isCurrent was asked about.
-func (c *cache) remember(source string, text []byte) {
-	if _, asked := c.inputs[source]; asked {
-		c.write(source, c.stamp(source, text))
+// remember records the twin and warnings of a source that recall was asked about.
+func (c *cache) remember(source string, text []byte, warnings scanner.ErrorList) {
+	entry, err := json.Marshal(warnings)
+	if _, asked := c.inputs[source]; asked && err == nil {
+		c.write(source, append(c.stamp(source, text), entry...))
 	}
 }
 

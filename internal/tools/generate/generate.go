@@ -34,6 +34,8 @@ type Config struct {
 	Check bool
 	// Explain asks for Result.Notes.
 	Explain bool
+	// Strict makes warnings errors.
+	Strict bool
 	// NoOptimize keeps all the counting that the rules describe.
 	NoOptimize bool
 }
@@ -41,26 +43,30 @@ type Config struct {
 // Result says what a run did.
 type Result struct {
 	Written, Removed []string
-	Notes            scanner.ErrorList
+	// Warnings has those of every file that the run covers, compiled again or not.
+	Warnings scanner.ErrorList
+	Notes    scanner.ErrorList
 }
 
 // A run is the state of Run.
 type run struct {
 	Config
-	cache   *cache
-	dirs    map[string]*directory
-	named   map[string]bool    // the directories that the patterns name; only their tests are generated
-	done    map[string]bool    // sources, by path
-	twins   map[string][]byte  // by the source's path
-	configs map[string]*config // by file
-	errors  scanner.ErrorList
-	result  Result
+	cache    *cache
+	dirs     map[string]*directory
+	named    map[string]bool              // the directories that the patterns name; only their tests are generated
+	done     map[string]bool              // sources, by path
+	twins    map[string][]byte            // by the source's path
+	warnings map[string]scanner.ErrorList // likewise
+	configs  map[string]*config           // by file
+	errors   scanner.ErrorList
+	result   Result
 }
 
 func newRun(cfg Config) *run {
 	return &run{
 		Config: cfg, cache: openCache(), dirs: map[string]*directory{},
 		named: map[string]bool{}, done: map[string]bool{}, twins: map[string][]byte{}, configs: map[string]*config{},
+		warnings: map[string]scanner.ErrorList{},
 	}
 }
 
@@ -81,6 +87,12 @@ func Run(cfg Config) (Result, error) {
 		if err := r.compileElsewhere(); err != nil {
 			return r.result, err
 		}
+	}
+	for _, path := range sortedKeys(r.warnings) {
+		r.result.Warnings = append(r.result.Warnings, r.warnings[path]...)
+	}
+	if cfg.Strict {
+		r.errors, r.result.Warnings = append(r.errors, r.result.Warnings...), nil
 	}
 	if len(r.errors) == 0 {
 		err = r.apply()
@@ -131,7 +143,8 @@ func (r *run) compile(g *load.Graph) error {
 			if err != nil {
 				return err
 			}
-			if r.cache.isCurrent(m, fmt.Sprint(r.NoOptimize, config.text), path, src.twin) && !r.Explain {
+			if warnings, ok := r.cache.recall(m, fmt.Sprint(r.NoOptimize, config.text), path, src.twin); ok && !r.Explain {
+				r.warnings[path] = warnings
 				continue
 			}
 			if work[m] = append(work[m], path); len(work[m]) == 1 {
@@ -177,7 +190,7 @@ func (r *run) compileIn(g *load.Graph, prog *load.Program, wanted []*packages.Pa
 			if slices.Contains(work[m], f.Path) {
 				out := c.Compile(pkg, f)
 				r.errors, r.result.Notes = append(r.errors, out.Errors...), append(r.result.Notes, out.Notes...)
-				r.twins[f.Path] = out.Twin
+				r.twins[f.Path], r.warnings[f.Path] = out.Twin, out.Warnings
 			}
 		}
 	}

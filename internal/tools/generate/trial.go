@@ -81,7 +81,7 @@ func (t *Trial) Survey(f func(file *load.File, widest *load.Package, s compiler.
 }
 
 // Compile returns the errors that the ARC source of the named packages would have
-// if the files in overlay had the given text.
+// if the files in overlay had the given text. In those files, a warning is an error.
 func (t *Trial) Compile(overlay map[string][]byte) (scanner.ErrorList, error) {
 	prog, err := t.check(overlay)
 	if err != nil {
@@ -99,6 +99,10 @@ func (t *Trial) Compile(overlay map[string][]byte) (scanner.ErrorList, error) {
 		}
 	}
 	t.r.errors = nil
+	clear(t.r.warnings)
 	err = t.r.compileIn(t.graph, prog, wanted, work)
+	for _, path := range sortedKeys(overlay) {
+		t.r.errors = append(t.r.errors, t.r.warnings[path]...)
+	}
 	return t.r.errors, err
 }

@@ -20,6 +20,7 @@ var runtimeContracts = map[string]Contract{
 	"FromRaw":           {Results: []Result{{Borrowed, NoOperand}}},
 	"Ref.Get":           {Results: []Result{{View, 0}}},
 	"Bytes.Data":        {Results: []Result{{View, 0}}},
+	"String.View":       {Results: []Result{{View, 0}}},
 	"Array.All":         {Results: []Result{{View, 0}}},
 	"Map.All":           {Results: []Result{{View, 0}}},
 	"Chan.All":          {Results: []Result{{View, 0}}},

@@ -75,13 +75,12 @@ func (c *Checker) examine(d *program.Declaration, counted func(*types.TypeParam)
 	if v := a.Info.FileVersions[a.Syntax]; v != "" && version.Compare(v, "go1.22") < 0 {
 		a.refuse(d.Decl.Pos(), "counting needs the loop variables of go1.22 or later, but this file is %s", v)
 	}
-	a.Escapes = a.Program.Analyzer.Analyze(&d.Source, a.Counting)
+	a.Escapes = a.Analyzer.Analyze(&d.Source, a.Counting)
 	a.Problems = append(a.Problems, a.Escapes.Problems...)
 	for _, c := range a.Escapes.Conversions {
 		a.checkMethods(c.Pos, c.From, c.To)
 	}
 	a.checkBorrowedReturns()
-	a.checkOverwrittenOwners()
 	a.checkKeptMethodValues()
 	return a
 }

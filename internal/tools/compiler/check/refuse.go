@@ -92,9 +92,6 @@ func (a *Analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 	}
 	if call, ok := a.Parent(use).(*ast.CallExpr); !ok || ast.Unparen(call.Fun) != use {
 		how := a.Unusual(fn)
-		if s := a.Info.Selections[sel]; s != nil && s.Kind() == types.MethodExpr && a.ContractOf(fn).Result(0).Mode == ownership.View {
-			how = "returns a view of its receiver"
-		}
 		if sig, ok := a.Info.TypeOf(use.(ast.Expr)).(*types.Signature); ok && a.CallsBackUnheld(fn, sig) {
 			how = "does not hold the values that it gives its callback"
 		}
@@ -201,8 +198,8 @@ func (a *Analysis) checkKeptMethodValues() {
 	}
 }
 
-// CheckDirectives refuses //arc: comments that are wrong, or that nothing reads.
-func CheckDirectives(s *program.File) (problems []ownership.Problem) {
+// Directives refuses //arc: comments that are wrong, or that nothing reads.
+func Directives(s *program.File) (problems []ownership.Problem) {
 	read := map[*ast.CommentGroup]bool{}
 	for _, d := range s.ByNode {
 		if fn, ok := d.Obj.(*types.Func); ok && d.File == s {

@@ -6,6 +6,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
@@ -274,6 +275,9 @@ func (b *builder) storeAll(dests []dest, values []*value, typ ast.Expr) {
 		}
 	}
 
+	if _, ok := b.node.(*ast.AssignStmt); ok {
+		b.keepAt(b.node, flow.Operands)
+	}
 	var olds []*temp
 	omitted := typ != nil
 	for i, v := range values {
@@ -353,6 +357,7 @@ func (fn *function) varDecl(decl *ast.GenDecl) (lines []*text.Code) {
 		}
 		b := fn.newBuilder(spec)
 		same := b.assign(s)
+		b.keepAt(spec, flow.After)
 		if b.end(); same && len(b.lines) == 1 {
 			edits = append(edits, text.Replace(spec, withoutKeyword(b.lines[0])))
 		} else {

@@ -64,14 +64,18 @@ func (b *builder) call(e *ast.CallExpr) *value {
 	if e == b.adopting && b.canAdopt(c) {
 		return b.adoptInto(c)
 	}
+	takes := b.prepareOperands(c)
 	b.lend(c)
 	b.cloneRetained(c)
+	b.dropBefore(c)
 	consumed := b.give(c)
 	v := &value{code: b.text(c), expr: e, typ: b.Info.TypeOf(e), nonNil: program.IsRuntime(parsed, "Ref.Get", "Box.Get")}
 	if program.IsRuntime(parsed, "Box.Get") {
 		b.pinBox(v)
 	}
-	return b.consumed(b.results(c, v, mark), consumed)
+	v = b.consumed(b.results(c, v, mark), consumed)
+	b.takeOwners(c, v, takes)
+	return v
 }
 
 // callParts lowers the function and the operands of a call.

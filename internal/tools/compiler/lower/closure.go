@@ -33,7 +33,8 @@ func (b *builder) scopesOf(c *escape.Closure, temps bool) (scopes []*text.Code) 
 // hold makes the closure n keep what it needs. It returns the statement that the
 // closure must begin with, or nil.
 func (b *builder) hold(n ast.Node, temps bool) *text.Code {
-	c := b.a.Escapes.Closures[n]
+	c := b.closureOf(n)
+	b.shareOwners(n)
 	scopes := b.scopesOf(c, temps)
 	if len(scopes) == 0 {
 		return nil
@@ -42,6 +43,11 @@ func (b *builder) hold(n ast.Node, temps bool) *text.Code {
 	if c != nil {
 		for _, h := range c.Holds {
 			names = append(names, h.Var.Obj.Name())
+		}
+	}
+	if hold := b.a.Views.Holds[n]; hold != nil {
+		for _, k := range hold.Keeps {
+			names = append(names, "the owner of "+k.View)
 		}
 	}
 	if len(names) < len(scopes) {
@@ -110,7 +116,7 @@ func (b *builder) wrapAs(v *value, sig *types.Signature, pos token.Pos, first fu
 
 // runOnce makes f, which the call runs on another goroutine, keep what it needs.
 func (b *builder) runOnce(call *ast.CallExpr, f *value) {
-	if b.a.Escapes.Closures[call] == nil {
+	if b.closureOf(call) == nil {
 		return
 	}
 	if f.first == nil {
@@ -185,7 +191,7 @@ func (b *builder) enclosed(c *call, first func() *text.Code) *text.Code {
 
 func (b *builder) goStmt(s *ast.GoStmt) {
 	c, v := b.laterCall(s.Call, escape.Held)
-	holds := b.a.Escapes.Closures[s] != nil || b.held != nil
+	holds := b.closureOf(s) != nil || b.held != nil
 	switch {
 	case c == nil:
 		b.finish(b.Splice(s, text.Replace(s.Call, v.code)))

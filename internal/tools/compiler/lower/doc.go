@@ -71,5 +71,5 @@
 // The files: value.go, expr.go, call.go, builtin.go and callback.go lower
 // expressions; assign.go, stmt.go, loop.go, jump.go, return.go and closure.go
 // lower statements; frame.go and variable.go keep the slots; move.go leaves out
-// the counts that cancel within a statement.
+// the counts that cancel within a statement; keep.go holds the owners of views.
 package lower

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
+	"github.com/arc-for-go/arc/internal/tools/compiler/views"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
@@ -28,8 +29,12 @@ type slot struct {
 	late bool
 	// declared is set for a parameter. A slot that is not used is left out.
 	declared, used bool
-	order          int // among the function's slots, used or not
+	// anyOwner is set if it has no type because it is an arcrt.Owner.
+	anyOwner bool
+	order    int // among the function's slots, used or not
 }
+
+func (s *slot) isHandle() bool { return s.anyOwner || s.typ != nil && ownership.IsHandle(s.typ) }
 
 // A frame is the slots of a function.
 type frame struct {
@@ -41,6 +46,12 @@ type frame struct {
 	// lateScope is the parent of all late variables, if a defer is in a loop.
 	lateScope *slot
 	inner     []*slot // the used slots that are not late; see finishFrame
+
+	// keeps has the slots that hold the owners of views, in order. They are listed in a
+	// Frame of the name keepsName, if they are many.
+	keeps     []*slot
+	keepSlots map[*views.Keep]*slot
+	keepsName string
 }
 
 func (fn *function) newSlot(name string, t types.Type, late bool) *slot {
@@ -90,7 +101,9 @@ func (b *builder) newHolder(name string, extent escape.Extent, late, child bool)
 }
 
 func (fn *function) dropSlot(s *slot) *text.Code {
-	if s.typ == nil {
+	if s.anyOwner {
+		return fn.Rt("Drop(&$)", text.Lit(s.name))
+	} else if s.typ == nil {
 		return text.Lit(s.name + ".Drop()")
 	}
 	return fn.drop(text.Lit(s.name), s.typ)
@@ -124,7 +137,9 @@ func (fn *function) frameFrom(order int) *text.Code {
 
 // deferInner returns the statements that defer the drop of slots that are not
 // late. It is valid after finishFrame.
-func (fn *function) deferInner() []*text.Code { return fn.deferDrops(fn.inner, fn.frameName) }
+func (fn *function) deferInner() []*text.Code {
+	return append(fn.deferDrops(fn.inner, fn.frameName), fn.deferDrops(fn.keeps, fn.keepsName)...)
+}
 
 func (fn *function) deferDrops(slots []*slot, frameName string) (lines []*text.Code) {
 	if frameName != "" {
@@ -140,21 +155,26 @@ func (fn *function) deferDrops(slots []*slot, frameName string) (lines []*text.C
 // defer their drops.
 func (fn *function) finishFrame() (declarations, defers []*text.Code) {
 	var late []*slot
-	for _, s := range fn.slots {
+	for _, s := range slices.Concat(fn.slots, fn.keeps) {
 		switch {
 		case !s.used:
 			continue
 		case s.late:
 			late = append(late, s)
-		default:
+		case !slices.Contains(fn.keeps, s):
 			fn.inner = append(fn.inner, s)
 		}
-		if s.typ == nil {
+		switch {
+		case s.anyOwner:
+			declarations = append(declarations, text.Fill("var $ $", text.Lit(s.name), fn.Rt("Owner")))
+		case s.typ == nil:
 			declarations = append(declarations, text.Fill("var $ $", text.Lit(s.name), fn.Rt("Scope")))
-		} else if !s.declared {
+		case !s.declared:
 			declarations = append(declarations, text.Fill("var $ $", text.Lit(s.name), fn.TypeName(s.typ, fn.top)))
 		}
 	}
+	fn.keeps = slices.DeleteFunc(fn.keeps, func(s *slot) bool { return s.late })
+
 	var lateName string
 	if len(late) > maxDirectDefers {
 		lateName = fn.fresh("late")
@@ -167,6 +187,10 @@ func (fn *function) finishFrame() (declarations, defers []*text.Code) {
 	if fn.frameName != "" {
 		defers = append(defers, fn.declareFrame(fn.frameName, fn.inner))
 	}
+	if len(fn.keeps) > maxDirectDefers {
+		fn.keepsName = fn.fresh("owners")
+		defers = append(defers, fn.declareFrame(fn.keepsName, fn.keeps))
+	}
 	return declarations, append(defers, fn.deferInner()...)
 }
 
@@ -177,10 +201,10 @@ func (fn *function) declareFrame(name string, slots []*slot) *text.Code {
 		var items []*text.Code
 		for _, s := range chunk {
 			switch {
+			case s.isHandle():
+				items = append(items, fn.Rt("Handle(&$)", text.Lit(s.name)))
 			case s.typ == nil:
 				items = append(items, text.Lit(s.name+".Slot()"))
-			case ownership.IsHandle(s.typ):
-				items = append(items, fn.Rt("Handle(&$)", text.Lit(s.name)))
 			default:
 				items = append(items, fn.Rt("Value(&$)", text.Lit(s.name)))
 			}

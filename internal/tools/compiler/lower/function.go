@@ -9,6 +9,7 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/compiler/check"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
+	"github.com/arc-for-go/arc/internal/tools/compiler/views"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
 
@@ -16,7 +17,7 @@ import (
 type function struct {
 	*decl
 	frame
-	flow
+	jumps
 	syntax ast.Node
 	sig    *types.Signature
 	top    token.Pos // just inside the body
@@ -35,12 +36,14 @@ type function struct {
 	returned string
 	// pool names the pool that results go to, if any.
 	pool string
-	// pins names the variables that keep boxes reachable.
-	pins []string
+	// pins names the variables that keep boxes reachable, and reached those that keep
+	// other operands so.
+	pins, reached []string
 }
 
 func (d *decl) newFunction(syntax ast.Node, sig *types.Signature, top token.Pos) *function {
-	fn := &function{decl: d, syntax: syntax, sig: sig, top: top, flow: flow{labels: map[string]*label{}}}
+	fn := &function{decl: d, syntax: syntax, sig: sig, top: top, jumps: jumps{labels: map[string]*label{}}}
+	fn.keepSlots = map[*views.Keep]*slot{}
 	for v := range sig.Results().Variables() {
 		if v := d.vars[d.a.Escapes.Vars[v]]; v != nil {
 			fn.resultNames = append(fn.resultNames, v.name)
@@ -143,6 +146,9 @@ func (fn *function) prologue(setup []*text.Code) []*text.Code {
 	lines = append(setup, lines...)
 	for _, name := range fn.pins {
 		lines = append(lines, text.Fill("var $ $", text.Lit(name), fn.Rt("Pinned")), text.Lit("defer "+name+".Alive()"))
+	}
+	for _, name := range fn.reached {
+		lines = append(lines, text.Lit("var "+name+" interface{}"), text.Fill("defer $", fn.Rt("Reach(&$)", text.Lit(name))))
 	}
 	switch {
 	case fn.returned != "":

@@ -10,8 +10,8 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 )
 
-// flow is where the jumps of a function can go.
-type flow struct {
+// jumps is where the jumps of a function can go.
+type jumps struct {
 	targets []*target // the statements around the current one, innermost last
 	labels  map[string]*label
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
@@ -104,6 +105,7 @@ func (fn *function) rangeStmt(s *ast.RangeStmt) lowered {
 	} else {
 		h.edits = each.bind(program.RangeVars(s), s.TokPos, s.Tok, []types.Type{key, value}, t != nil)
 	}
+	each.keepAt(s, flow.Bound)
 	body, _ := fn.block(s.Body, depth, each.lines)
 
 	// The containers' iterators have no clean-up of their own to be ordered with.
@@ -153,6 +155,7 @@ func (fn *function) receiveLoop(s *ast.RangeStmt, all *ast.SelectorExpr) lowered
 		each.storeAll([]dest{each.dest(s.Key)}, []*value{each.located(&value{code: text.Lit(name), typ: elem, settled: true}, true)}, nil)
 		each.end()
 	}
+	each.keepAt(s, flow.Bound)
 	body, _ := fn.block(s.Body, depth, each.lines)
 	receive := text.Fill("$.Recv()", ch.code)
 	h.edits = []text.Edit{

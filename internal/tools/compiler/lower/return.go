@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"slices"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 )
@@ -34,7 +35,7 @@ func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *text.Code
 
 	b.handingOver = true
 	b.own("it is returned", values...)
-	if b.guarded || len(b.temps) == 0 && len(b.liveAtExit()) == 0 && b.pool == "" {
+	if b.guarded || len(b.temps) == 0 && len(b.liveAtExit()) == 0 && b.pool == "" && b.a.Views.Drops[flow.Point{Node: b.node, Side: flow.Leaving}] == nil {
 		if !b.guarded {
 			// If another return needs the flag, this one must set it.
 			flag := text.Later(func() *text.Code {
@@ -116,6 +117,7 @@ func (b *builder) assignResults(values []*value) {
 // leave returns the results, which are set.
 func (b *builder) leave() {
 	if !b.guarded {
+		b.keepAt(b.node, flow.Leaving)
 		b.end()
 		b.lines = append(b.lines, b.drops(b.liveAtExit(), b.pos)...)
 		for r := range b.countedResults {

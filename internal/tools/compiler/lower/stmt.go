@@ -6,6 +6,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
@@ -53,8 +54,9 @@ func (fn *function) stmtList(list []ast.Stmt) (edits []text.Edit, stops bool) {
 	labels := fn.enterList(list)
 	for _, s := range list {
 		labels.reach(fn, s)
+		drops := fn.keepLines(s, flow.Before)
 		l := fn.stmt(s)
-		edits = append(edits, text.Replace(s, text.Cat(fn.Shelter(s), fn.whole(l))))
+		edits = append(edits, text.Replace(s, text.Cat(text.Terminated(drops), fn.Shelter(s), fn.whole(l))))
 		if _, empty := s.(*ast.EmptyStmt); !empty {
 			stops = l.stops
 		}
@@ -64,10 +66,13 @@ func (fn *function) stmtList(list []ast.Stmt) (edits []text.Edit, stops bool) {
 
 // scope lowers statements that end the lives of the slots from depth on. It
 // returns the drops that follow them.
-func (fn *function) scope(list []ast.Stmt, depth int, end token.Pos) (edits []text.Edit, drops []*text.Code, stops bool) {
+func (fn *function) scope(block ast.Node, list []ast.Stmt, depth int, end token.Pos) (edits []text.Edit, drops []*text.Code, stops bool) {
 	edits, stops = fn.stmtList(list)
 	if !stops {
-		drops = fn.drops(fn.live[depth:], end)
+		for _, line := range fn.keepLines(block, flow.Closing) {
+			drops = append(drops, text.At(end, line))
+		}
+		drops = append(drops, fn.drops(fn.live[depth:], end)...)
 	}
 	fn.live = fn.live[:depth]
 	return edits, drops, stops
@@ -76,13 +81,13 @@ func (fn *function) scope(list []ast.Stmt, depth int, end token.Pos) (edits []te
 // block lowers a block, which begins with the given lines, and ends the lives
 // of the slots from depth on.
 func (fn *function) block(block *ast.BlockStmt, depth int, first []*text.Code) (c *text.Code, stops bool) {
-	edits, drops, stops := fn.scope(block.List, depth, block.Rbrace)
+	edits, drops, stops := fn.scope(block, block.List, depth, block.Rbrace)
 	return fn.Braces(block, text.LineStarts(first), edits, drops), stops
 }
 
 // clause is block for a clause of a switch or select. The edits are to its head.
 func (fn *function) clause(clause ast.Stmt, colon token.Pos, body []ast.Stmt, depth int, first []*text.Code, head []text.Edit) (c text.Edit, stops bool) {
-	edits, drops, stops := fn.scope(body, depth, clause.End())
+	edits, drops, stops := fn.scope(clause, body, depth, clause.End())
 	end := fn.LineEnd(clause.End())
 	if len(first) > 0 {
 		if len(body) > 0 && fn.Tokens.Line(body[0].Pos()) == fn.Tokens.Line(colon) {
@@ -171,6 +176,7 @@ func (fn *function) simple(s ast.Stmt) (l lowered, intact bool) {
 		b.add(b.Splice(s))
 	}
 	if !l.stops {
+		b.keepAt(s, flow.After)
 		b.end()
 	}
 	l.before = b.lines
@@ -180,7 +186,7 @@ func (fn *function) simple(s ast.Stmt) (l lowered, intact bool) {
 // discard uses the plain results of a call, which have been given names.
 func (b *builder) discard(v *value) {
 	for leaf := range v.leaves {
-		if leaf.kind == plain {
+		if tuple, ok := leaf.typ.(*types.Tuple); leaf.kind == plain && leaf.typ != nil && (!ok || tuple.Len() > 0) {
 			b.add(text.Fill("_ = $", leaf.code))
 		}
 	}
@@ -380,6 +386,7 @@ func (fn *function) typeSwitch(s *ast.TypeSwitchStmt) lowered {
 		if obj, ok := fn.Info.Implicits[clause].(*types.Var); ok {
 			b.adopt(fn.vars[fn.a.Escapes.Vars[obj]], obj.Name(), false)
 		}
+		b.keepAt(clause, flow.Bound)
 		e, ends := fn.clause(clause, clause.Colon, clause.Body, depth, b.lines, nil)
 		h.edits, stops, hasDefault = append(h.edits, e), stops && ends, hasDefault || clause.List == nil
 	}
@@ -434,6 +441,7 @@ func (fn *function) selectStmt(s *ast.SelectStmt) lowered {
 			heads[i] = append(heads[i], text.Insert(clause.Comm.Pos(), text.Lit(name+" := ")))
 			b.receive(name, t)
 		}
+		b.keepAt(clause, flow.Bound)
 		e, ends := fn.clause(clause, clause.Colon, clause.Body, depth, b.lines, heads[i])
 		h.edits, stops = append(h.edits, e), stops && ends
 	}

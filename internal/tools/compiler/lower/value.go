@@ -9,6 +9,7 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/compiler/check"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
+	"github.com/arc-for-go/arc/internal/tools/compiler/views"
 	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
 
@@ -137,6 +138,8 @@ type statement struct {
 	// moved has the slots that are empty because they were moved from.
 	moved []*slot
 
+	// dropped has the owners of views that have been let go already.
+	dropped []*views.Keep
 	// viewed is set once a call has given a view.
 	viewed bool
 
@@ -493,6 +496,10 @@ func (b *builder) borrow(v *value, why string) {
 	case v.kind == fresh:
 		b.flush()
 	case v.kind == place && v.stable, v.kind == temporary, !holdsReferences(v):
+	case v.kind == composite && program.IsTuple(v.typ):
+		for _, part := range v.parts {
+			b.borrow(part, why)
+		}
 	case b.isQuiet():
 	case b.a.MoveOnly(v.typ) != nil && b.span == nil && !slices.ContainsFunc(slices.Collect(v.leaves), (*value).isOwned):
 		// There is no way to hold it. It has one owner, which must see it through the call.

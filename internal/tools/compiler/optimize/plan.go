@@ -17,12 +17,13 @@ import (
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/check"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
+	"github.com/arc-for-go/arc/internal/tools/compiler/views"
 	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
 
 // An Optimizer plans the declarations of a program, each once.
 type Optimizer struct {
-	*check.Checker
+	*views.Analyzer
 	// Off keeps all the counting that the rules describe.
 	Off   bool
 	plans map[*program.Declaration]*Plan
@@ -30,7 +31,7 @@ type Optimizer struct {
 
 // New returns an optimizer of what c analyses.
 func New(c *check.Checker, off bool) *Optimizer {
-	return &Optimizer{c, off, map[*program.Declaration]*Plan{}}
+	return &Optimizer{views.New(c), off, map[*program.Declaration]*Plan{}}
 }
 
 // An Event is something in a declaration that may not be quiet.
@@ -54,6 +55,8 @@ type body struct {
 type Plan struct {
 	*check.Analysis
 	optimizer *Optimizer
+	// Views says which owners are kept. To release one is noise.
+	Views *views.Plan
 
 	events []Event // by position
 	// Lent has the variables that someone else always owns.
@@ -77,16 +80,19 @@ func (o *Optimizer) PlanOf(d *program.Declaration) *Plan {
 		return a
 	}
 	a := &Plan{
-		Analysis: o.Analyze(d), optimizer: o,
+		Analysis: o.Analyze(d), optimizer: o, Views: o.Plan(d),
 		Lent: map[*escape.Var]bool{}, Aliased: map[*escape.Var]token.Pos{}, Candidates: map[*escape.Var]token.Pos{},
 		known: map[ast.Node]bool{}, Defers: map[ast.Node]bool{},
 	}
 	o.plans[d] = a
 	if a.Escapes == nil { // needed only to resolve its function variables
-		a.Escapes = a.Program.Analyzer.Analyze(&a.Source, a.Counting)
+		a.Escapes = a.Analyzer.Analyze(&a.Source, a.Counting)
 	}
 	for n := range ast.Preorder(a.Decl) {
 		a.scanNode(n)
+	}
+	for _, pos := range a.Views.Releases {
+		a.noise(pos, "the owner of a view is released")
 	}
 	vars := a.VarsInOrder()
 	for _, v := range vars {

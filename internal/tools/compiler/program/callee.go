@@ -10,8 +10,8 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
 
-// declarationOf returns the declaration of fn, or nil if it cannot be found.
-func (c *Program) declarationOf(fn *types.Func) *Declaration {
+// DeclarationOf returns the declaration of fn, or nil if it cannot be found.
+func (c *Program) DeclarationOf(fn *types.Func) *Declaration {
 	if u := c.UnitOf(fn.Pkg()); u != nil {
 		return u.funcs[ownership.FuncName(fn.Origin())]
 	}
@@ -52,7 +52,7 @@ func (c *Program) ContractOf(fn *types.Func) ownership.Contract {
 	ts := c.Generous
 	operands := types.NewTuple(ownership.Operands(fn.Signature())...)
 	if !c.Prog.IsStandard(fn.Pkg()) && (ts.Counted(operands) || ts.Counted(fn.Signature().Results())) {
-		if d := c.declarationOf(fn); d != nil {
+		if d := c.DeclarationOf(fn); d != nil {
 			contract, _, _ := ownership.ApplyDirectives(d.Obj.(*types.Func), d.Doc)
 			return contract
 		}
@@ -65,7 +65,7 @@ func (c *Program) IsARC(fn *types.Func) bool {
 	if !c.Prog.MayHaveARC(fn.Pkg()) {
 		return false
 	}
-	d := c.declarationOf(fn)
+	d := c.DeclarationOf(fn)
 	return d != nil && d.ARC
 }
 
@@ -108,7 +108,7 @@ func (c *Program) Source(fn *types.Func, caller *escape.Source) *escape.Source {
 // BodyOf returns the declaration of fn if it has a body, and is the one that
 // runs wherever the caller is built. A twin must be right on every platform.
 func (c *Program) BodyOf(fn *types.Func, caller *File) *Declaration {
-	d := c.declarationOf(fn)
+	d := c.DeclarationOf(fn)
 	if d == nil || d.platform != "" && d.platform != caller.platform {
 		return nil
 	}
@@ -135,4 +135,17 @@ func (c *Program) Unusual(fn *types.Func) string {
 func IsInterfaceMethod(fn *types.Func) bool {
 	recv := fn.Signature().Recv()
 	return recv != nil && types.IsInterface(recv.Type())
+}
+
+// IsLending reports whether fn is marked //arc:borrowed.
+func (c *Program) IsLending(fn *types.Func) bool {
+	if !c.Prog.MayHaveARC(fn.Pkg()) && c.Prog.IsDependency(fn.Pkg()) {
+		return false
+	}
+	d := c.DeclarationOf(fn)
+	if d == nil {
+		return false
+	}
+	contract, _, _ := ownership.ApplyDirectives(d.Obj.(*types.Func), d.Doc)
+	return contract.Result(0).Mode == ownership.Borrowed
 }

@@ -24,14 +24,16 @@ var effects = func() map[string]Effect {
 	m := map[string]Effect{}
 	for _, name := range strings.Fields(`.Any .IsNil .IsTagged As Bridge FromRaw MakeWeak ReadStats
 		NewBytes TryNewBytes CopyBytes NewString NewInt NewUint NewFloat NewDate NewArray NewMap NewChan
-		Ref.Get Box.Get Bytes.Data Bytes.Len Bytes.Slice String.String String.Len String.Equal
+		Ref.Get Box.Get Bytes.Data Bytes.Len Bytes.Slice String.String String.Len String.Equal String.Compare String.View
+		TryNewString TryNewArray TryNewMap TryNewChan Lookup Chan.Cap Array.Reserve
 		Number.Int Number.Uint Number.Float Date.Time Tag.New Tag.Value
 		Array.Len Array.At Array.All Array.Clone Map.Len Map.Get Map.All Map.Clone Chan.All`) {
 		m[name] = Inert
 	}
 	for _, name := range strings.Fields(`New TryNew NewBox BridgeRetained BridgeTransfer Weak.Load
 		Atomic.Load Atomic.Store Atomic.Swap Atomic.CompareAndSwap
-		Array.Append Array.Set Array.Delete Array.Clear Map.Put Map.Delete Map.Clear`) {
+		Array.Append Array.Set Array.Delete Array.Clear Map.Put Map.Delete Map.Clear
+		Array.Insert Array.Pop Array.Truncate Map.TryPut Weak.Alive NewReader`) {
 		m[name] = Brief
 	}
 	return m

@@ -175,7 +175,7 @@ func (c *Program) TermsOf(fn *types.Func) *terms {
 // SummaryOf returns what the checker would find of fn.
 func (c *Program) SummaryOf(fn *types.Func) ownership.Summary {
 	if !c.Prog.IsDependency(fn.Pkg()) { // whose directives speak before the tables
-		if d := c.declarationOf(fn); d != nil {
+		if d := c.DeclarationOf(fn); d != nil {
 			if contract, found, _ := ownership.ApplyDirectives(d.Obj.(*types.Func), d.Doc); found {
 				return contract.Summary(fn.Signature(), ownership.FromDirective)
 			}
@@ -342,4 +342,16 @@ func (u *Unit) ForeignOperation(fn *types.Func, sel *ast.SelectorExpr, ts *owner
 		}
 	}
 	return ""
+}
+
+// IsConfigured reports whether arc.toml, or a built-in table, describes fn.
+func (c *Program) IsConfigured(fn *types.Func) bool {
+	t := c.TermsOf(fn)
+	return t != nil && t.Summary.Source == ownership.FromTable
+}
+
+// Advances reports whether a call of fn ends the life of what its receiver has lent.
+func (c *Program) Advances(fn *types.Func) bool {
+	t := c.TermsOf(fn)
+	return t != nil && t.Summary.Advances
 }

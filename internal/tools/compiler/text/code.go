@@ -76,6 +76,9 @@ func (c *Code) Rewrite(f func(old *Code) *Code) {
 	*c = *Cat(f(&old))
 }
 
+// Copy returns c as it is now, which a later Rewrite of c does not change.
+func (c *Code) Copy() *Code { return new(*c) }
+
 // An Edit replaces a range of the source.
 type Edit struct {
 	From, To token.Pos

@@ -43,7 +43,7 @@ var keepers = []string{
 }
 
 // storing are the functions of package arc that put their arguments in an object.
-var storing = []string{"New", "TryNew", "NewBox", "Array.Append", "Array.Set", "Map.Put", "Chan.Send", "Chan.SendContext"}
+var storing = []string{"New", "TryNew", "NewBox", "Array.Append", "Array.Insert", "Array.Set", "Map.Put", "Map.TryPut", "Chan.Send", "Chan.SendContext", "Chan.TrySend"}
 
 func (g *graph) call(e *ast.CallExpr) ref {
 	call, ok := ownership.ParseCall(g.info, e)
@@ -207,7 +207,7 @@ func (g *graph) isRuntimeIterator(e ast.Expr) bool {
 // stored returns what a storing function keeps of operand i.
 func (g *graph) stored(call ownership.Call, i int, arg argument) *cell {
 	switch {
-	case call.Sig.Variadic() && i > 0:
+	case call.Sig.Variadic() && i == call.Sig.Params().Len():
 		return g.load(arg.val, g.classOf(elemOf(arg.typ)))
 	case call.Func.Name() == "SendContext" && i == 1:
 		return nil

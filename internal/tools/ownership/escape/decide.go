@@ -109,7 +109,7 @@ func (g *graph) escapes(value *cell, t types.Type, how string, outlived func(own
 			if v := n.owner.v; v.scope.inLoop && outlived(n.owner, n) && g.mayLeadTo(t, n) {
 				v.Distinct = true
 			}
-		case o != nil && outlived(o, n) && g.mayLeadTo(t, n):
+		case o == n && outlived(o, n) && g.mayLeadTo(t, n):
 			f(n)
 		}
 		return true
@@ -131,15 +131,8 @@ func (g *graph) checkVariable(v *Var) {
 		return v.scope.outlives(o.lifetime()) || v.scope == o.scope && v.scope.perTurn && o.v != nil && via.kind != view
 	}
 	g.escapes(v.node.contents, v.Obj.Type(), "is stored in "+v.Obj.Name()+", which outlives its variables", outlived, func(n *node) {
-		if n.kind != view || !n.owner.isBorrowed() {
-			g.refuse(n, v.blame(ownerOf(n)), how)
-		}
+		g.refuse(n, v.blame(ownerOf(n)), how)
 	})
-	for _, n := range v.node.contents.nodes {
-		if n.kind == view && n.owner.v != nil && (n.owner.isSole() || g.types.IsForeign(n.owner.v.Obj.Type())) && g.mayLeadTo(v.Obj.Type(), n) {
-			g.checkStale(v, n.owner.v)
-		}
-	}
 }
 
 // blame returns the likeliest place where v was given a pointer to o.
@@ -155,47 +148,11 @@ func (v *Var) blame(o *node) token.Pos {
 	return v.Obj.Pos()
 }
 
-// isBorrowed reports whether the owner is a parameter that goes on holding what
-// the caller lent.
-func (n *node) isBorrowed() bool {
-	return n.lent || n.original != nil && n.original.isBorrowed() || n.v != nil && n.v.borrowed && len(n.v.Assignments) == 0 && !n.v.AddressTaken
-}
-
-// isSole reports whether the owner visibly has the only reference: it is a
-// temporary, or a handle that came from a call and was never passed on.
-func (n *node) isSole() bool {
-	return n.kind == temp && !n.lent || n.v != nil && !n.v.copyOf && n.v.received == len(n.v.uses)
-}
-
-// checkStale refuses a use of the view v after its only owner is overwritten.
-func (g *graph) checkStale(v, owner *Var) {
-	lastSet := func(before token.Pos) (end token.Pos) {
-		for _, s := range v.sets {
-			if s.end <= before {
-				end = max(end, s.end)
-			}
-		}
-		return end
-	}
-	for _, overwrite := range owner.sets[1:] {
-		for _, use := range v.uses {
-			if set := lastSet(use); owner.declared < set && set < overwrite.end && overwrite.end <= use && use < overwrite.until {
-				g.problem(use, "%s points into the object that %s held before it was assigned, which is freed by now: "+
-					"keep the old handle in a variable of its own", v.Obj.Name(), owner.Obj.Name())
-				return
-			}
-		}
-	}
-}
-
 func (g *graph) checkSink(s sink) {
 	outlived := func(o, _ *node) bool { return s.kind != returned || s.fn.scope.encloses(o.lifetime()) }
 	g.escapes(s.value, s.typ, s.how, outlived, func(n *node) {
-		switch {
-		case s.kind == unknown, s.kind == returned && n.lent: // which goes back to its lender
-		case n.kind != view:
-			g.refuse(n, s.pos, s.how)
-		case s.kind == returned && !n.owner.isBorrowed(), s.kind == heap && (n.owner.isSole() || n.class == stringClass && !n.owner.isBorrowed()):
+		// What is lent goes back to its lender. Where the rest goes is for package views to say.
+		if s.kind != unknown && (s.kind != returned || !n.lent) {
 			g.refuse(n, s.pos, s.how)
 		}
 	})
@@ -205,32 +162,28 @@ func (g *graph) checkSink(s sink) {
 // that how describes.
 func (g *graph) refuse(n *node, pos token.Pos, how string) {
 	const interfaceCure = "use arc.Any in place of the interface, or let the value reach its handles through an *arc.Box or arc.Weak"
-	switch {
-	case n.kind == view:
-		owner := "a temporary"
-		if v := n.owner.v; v != nil {
-			owner = v.Obj.Name()
-		} else if n.owner.site != nil {
-			owner = "a local slice, map or interface"
+	doubt := func(pos token.Pos, format string, args ...any) {
+		if g.problem(pos, format, args...); !n.lent {
+			g.result.Doubts = append(g.result.Doubts, g.result.Problems[len(g.result.Problems)-1])
 		}
-		g.problem(pos, "borrowed pointer or view into %s %s, but the object may be freed by then: "+
-			"pass on the handle instead, or copy the data%s", owner, how, map[class]string{stringClass: " with strings.Clone"}[n.class])
+	}
+	switch {
 	case n.lent:
-		g.problem(pos, "%s is only lent for this call, and %s: copy the values out of it", n.syntax, how)
+		doubt(pos, "%s is only lent for this call, and %s: copy the values out of it", n.syntax, how)
 	case n.kind == temp && n.elem != nil:
-		g.problem(pos, "interface holding a counted result %s, where nothing would release it: %s", how, interfaceCure)
+		doubt(pos, "interface holding a counted result %s, where nothing would release it: %s", how, interfaceCure)
 	case n.kind == variable:
-		g.problem(pos, "pointer to %s %s, but its counted values are released when its block ends: "+
+		doubt(pos, "pointer to %s %s, but its counted values are released when its block ends: "+
 			"use arc.New or arc.Box for what must outlive its block", n.v.Obj.Name(), how)
 	case n.box && g.types.IsForeign(g.info.TypeOf(n.syntax.(ast.Expr))):
-		g.problem(pos, "interface or hand-counted struct holding %s %s, where nothing would release it: "+
+		doubt(pos, "interface or hand-counted struct holding %s %s, where nothing would release it: "+
 			"declare the struct in ARC source and use arc.New, or use arc.NewBox", types.ExprString(n.syntax.(ast.Expr)), how)
 	case n.box:
-		g.problem(pos, "interface holding the counted value %s %s, where nothing would release it: %s",
+		doubt(pos, "interface holding the counted value %s %s, where nothing would release it: %s",
 			types.ExprString(n.syntax.(ast.Expr)), how, interfaceCure)
 	default:
 		what, use := g.describe(n)
-		g.problem(pos, "%s of counted values %s, where nothing would release them: use %s for what must outlive its block", what, how, use)
+		doubt(pos, "%s of counted values %s, where nothing would release them: use %s for what must outlive its block", what, how, use)
 	}
 }
 
@@ -289,11 +242,15 @@ func (g *graph) hold(n *node) {
 		if o.lent {
 			return // there is no way to hold it, and the closure may well be waited for
 		}
+		isResult := o.v != nil && slices.Contains(slices.Collect(o.scope.fn.sig.Results().Variables()), o.v.Obj)
+		if via.kind == view && (isResult || !n.sees(o)) {
+			return // package views keeps the owner by other means
+		}
 		if !n.sees(o) {
 			g.refuse(via, n.syntax.Pos(), "is used by this closure, which is made before it or outside its block")
 			return
 		}
-		if o.v != nil && slices.Contains(slices.Collect(o.scope.fn.sig.Results().Variables()), o.v.Obj) {
+		if isResult {
 			g.problem(n.syntax.Pos(), "closure that may outlive the function captures the counted result %s: "+
 				"capture a local variable, and return that", o.v.Obj.Name())
 		}
@@ -330,7 +287,7 @@ func (g *graph) lengthen(o *node, e Extent) (Hold, bool) {
 // extend makes what a deferred call uses last until it has run.
 func (g *graph) extend(s sink) {
 	g.visit(s.value, func(n *node) bool {
-		if o := ownerOf(n); o != nil && o.lifetime().fn == s.fn {
+		if o := ownerOf(n); o != nil && o.lifetime().fn == s.fn && (n.kind != view || o.lifetime().encloses(s.scope)) {
 			g.lengthen(o, Deferred)
 		} else if n.kind == plain && n.owner != nil && n.owner.v != nil && n.owner.scope.inLoop {
 			n.owner.v.Distinct = true

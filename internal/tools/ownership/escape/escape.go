@@ -6,10 +6,9 @@
 // summarised on demand, one operand at a time, and only when that operand leads
 // to something counted.
 //
-// Where it cannot see what a callee does, it errs in two directions on purpose.
-// A closure is taken to be kept, because keeping its variables is always safe.
-// A pointer or view is taken to be borrowed, as the language's rule says it is;
-// only one that visibly outlives its owner is a Problem.
+// It decides only how long things live, and errs towards longer: a closure that it
+// cannot follow is taken to be kept. Whether a view or a pointer may be used after
+// that is for the compiler's package views to say.
 package escape
 
 import (
@@ -63,6 +62,9 @@ type Result struct {
 	// Conversions lists the places where a value becomes an interface.
 	Conversions []Conversion
 	Problems    []ownership.Problem
+	// Doubts has the Problems that say that counted memory outlives its block. This
+	// analysis is blind to fields and to control flow, so they may be false.
+	Doubts []ownership.Problem
 }
 
 // An Extent says how much longer than its block or statement something lives.
@@ -113,21 +115,10 @@ type Var struct {
 	node     *node
 	address  *cell
 	declared token.Pos // where it comes into scope
-	borrowed bool      // a parameter that the caller owns
 	uses     []token.Pos
-	received int  // uses as the operand of a selector
-	copyOf   bool // it was given a reference that someone else has too
-	// sets are its assignments as a whole, the declaration included.
-	sets []set
 	// grown is the result of v = append(v, ...), of which firstAppend is the first.
 	grown       *cell
 	firstAppend ast.Expr
-}
-
-// A set is an assignment to a whole variable.
-type set struct {
-	end   token.Pos // of the statement
-	until token.Pos // the end of the code that visibly follows it
 }
 
 // A Site is a piece of Go memory that holds counted values.

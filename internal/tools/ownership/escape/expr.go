@@ -273,7 +273,7 @@ func (g *graph) funcLit(e *ast.FuncLit, inPlace bool) *node {
 	n.fn = &function{syntax: e, node: n, inPlace: inPlace, sig: g.info.TypeOf(e).(*types.Signature)}
 	carried := g.carried
 	g.carried = map[*Var]int{}
-	g.function(n.fn, e.Body, ownership.Contract{})
+	g.function(n.fn, e.Body)
 	g.carried = carried
 	return n
 }
@@ -360,7 +360,7 @@ func (g *graph) selector(e *ast.SelectorExpr) ref {
 	case s == nil:
 		return g.through(g.outside, g.info.TypeOf(e))
 	case s.Kind() == types.FieldVal:
-		return g.embedded(g.selected(e), s.Recv(), s.Index())
+		return g.embedded(g.eval(e.X), s.Recv(), s.Index())
 	}
 	n := g.newNode(closure, funcClass, e)
 	g.closures = append(g.closures, n)
@@ -369,31 +369,18 @@ func (g *graph) selector(e *ast.SelectorExpr) ref {
 	g.lendTo(n, e)
 	if g.flow(n.contents, recv.val, anyClass); g.types.Counted(t) {
 		g.flow(n.contents, g.box(e.X, recv.val), anyClass)
-		if v := g.root(e.X); v != nil {
-			v.copyOf = true
-		}
 	}
 	g.sink(unknown, g.load(recv.val, anyClass), nil, e.Pos(), "is reached by a method value")
 	return ref{val: g.cellOf(n)}
-}
-
-// selected evaluates the operand of a selector.
-func (g *graph) selected(e *ast.SelectorExpr) ref {
-	if id, ok := ast.Unparen(e.X).(*ast.Ident); ok && (ownership.IsHandle(g.info.TypeOf(id)) || g.types.IsForeign(g.info.TypeOf(id))) {
-		if v := g.root(id); v != nil {
-			v.received++
-		}
-	}
-	return g.eval(e.X)
 }
 
 // receiver returns what the method e.Sel is given, and its type.
 func (g *graph) receiver(e *ast.SelectorExpr) (ref, types.Type) {
 	s := g.info.Selections[e]
 	if _, isParam := types.Unalias(s.Recv()).(*types.TypeParam); isParam || g.types.IsForeign(s.Recv()) {
-		return g.selected(e), s.Recv()
+		return g.eval(e.X), s.Recv()
 	}
-	x := g.embedded(g.selected(e), s.Recv(), s.Index()[:len(s.Index())-1])
+	x := g.embedded(g.eval(e.X), s.Recv(), s.Index()[:len(s.Index())-1])
 	t, indirect := ownership.Receiver(s)
 	switch wants := ownership.WantsPointer(s.Obj().(*types.Func)); {
 	case wants && !ownership.IsPointer(t):

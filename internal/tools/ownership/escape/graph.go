@@ -18,9 +18,6 @@ type scope struct {
 	// perTurn marks the header of a for statement, whose variables are copied
 	// for each turn.
 	perTurn bool
-	// end is that of the code that runs after the scope's statements, going by
-	// text alone: its own end if it finishes with a jump, or else its parent's.
-	end token.Pos
 }
 
 // encloses reports whether s is inner or one of its ancestors.
@@ -110,6 +107,7 @@ type sink struct {
 	how   string    // "is stored in a package variable"
 	fn    *function // of a result or a deferred call
 	index int       // of a result
+	scope *scope    // of a deferred call
 }
 
 type sinkKind uint8
@@ -307,7 +305,7 @@ func (g *graph) store(p, v *cell, t types.Type, pos token.Pos) {
 
 func (g *graph) sink(k sinkKind, v *cell, t types.Type, pos token.Pos, how string) {
 	if v != nil && v != g.outside {
-		g.sinks = append(g.sinks, sink{kind: k, value: v, typ: t, pos: pos, how: how, fn: g.scope.fn})
+		g.sinks = append(g.sinks, sink{kind: k, value: v, typ: t, pos: pos, how: how, fn: g.scope.fn, scope: g.scope})
 	}
 }
 

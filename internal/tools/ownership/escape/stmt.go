@@ -11,12 +11,11 @@ import (
 
 // build makes the constraints of the declaration, and solves them.
 func (g *graph) build() {
-	g.scope = &scope{fn: &function{syntax: g.src.Decl}, end: g.src.Decl.End()}
+	g.scope = &scope{fn: &function{syntax: g.src.Decl}}
 	switch decl := g.src.Decl.(type) {
 	case *ast.FuncDecl:
 		if obj, ok := g.info.Defs[decl.Name].(*types.Func); ok {
-			contract, _, _ := ownership.ApplyDirectives(obj, decl.Doc)
-			g.function(&function{syntax: decl, sig: obj.Signature()}, decl.Body, contract)
+			g.function(&function{syntax: decl, sig: obj.Signature()}, decl.Body)
 		}
 	case *ast.ValueSpec:
 		defer g.enter(false)()
@@ -32,11 +31,11 @@ func (g *graph) build() {
 // enter opens a scope, and returns the function that closes it.
 func (g *graph) enter(loop bool) (leave func()) {
 	outer := g.scope
-	g.scope = &scope{parent: outer, depth: outer.depth + 1, fn: outer.fn, inLoop: loop || outer.inLoop, end: outer.end}
+	g.scope = &scope{parent: outer, depth: outer.depth + 1, fn: outer.fn, inLoop: loop || outer.inLoop}
 	return func() { g.scope = outer }
 }
 
-func (g *graph) function(fn *function, body *ast.BlockStmt, contract ownership.Contract) {
+func (g *graph) function(fn *function, body *ast.BlockStmt) {
 	fn.outer = g.scope.fn
 	ast.Inspect(body, func(n ast.Node) bool {
 		branch, ok := n.(*ast.BranchStmt)
@@ -45,11 +44,10 @@ func (g *graph) function(fn *function, body *ast.BlockStmt, contract ownership.C
 		return !isLit
 	})
 	defer g.enter(false)()
-	g.scope.fn, g.scope.end, g.scope.inLoop, fn.scope = fn, body.End(), false, g.scope
+	g.scope.fn, g.scope.inLoop, fn.scope = fn, false, g.scope
 
 	for i, param := range ownership.Operands(fn.sig) {
 		v := g.declare(param, body.Pos())
-		v.borrowed, v.copyOf = !contract.Consumed(i), true
 		if s := g.summarising; s != nil && fn.node == nil && i == s.index {
 			s.seed(g, v)
 		} else {
@@ -88,7 +86,7 @@ func (g *graph) loan(v *types.Var) *cell {
 func (g *graph) sinkResult(i int, c *cell, pos token.Pos) {
 	fn := g.scope.fn
 	if c != nil {
-		g.sinks = append(g.sinks, sink{returned, c, fn.sig.Results().At(i).Type(), pos, "is returned", fn, i})
+		g.sinks = append(g.sinks, sink{returned, c, fn.sig.Results().At(i).Type(), pos, "is returned", fn, i, g.scope})
 	}
 }
 
@@ -103,26 +101,14 @@ func (g *graph) declare(obj *types.Var, pos token.Pos) *Var {
 		v.node.class = countedClass
 	}
 	v.node.v, v.address = v, g.pointerTo(v.node)
-	v.sets = []set{{pos, g.scope.end}}
 	g.result.Vars[obj] = v
 	g.vars = append(g.vars, v)
 	return v
 }
 
-func (g *graph) block(list []ast.Stmt, end token.Pos, loop bool) {
-	defer g.enter(loop)()
-	g.blockEnds(list, end)
+func (g *graph) block(list []ast.Stmt) {
+	defer g.enter(false)()
 	g.stmts(list)
-}
-
-// blockEnds records whether the current scope's statements finish with a jump.
-func (g *graph) blockEnds(list []ast.Stmt, end token.Pos) {
-	if len(list) > 0 {
-		switch list[len(list)-1].(type) {
-		case *ast.ReturnStmt, *ast.BranchStmt:
-			g.scope.end = end
-		}
-	}
 }
 
 func (g *graph) stmts(list []ast.Stmt) {
@@ -148,18 +134,18 @@ func (g *graph) stmt(s ast.Stmt) {
 	case *ast.LabeledStmt:
 		g.stmt(s.Stmt)
 	case *ast.BlockStmt:
-		g.block(s.List, s.End(), false)
+		g.block(s.List)
 	case *ast.ExprStmt:
 		g.discard(s.X)
 	case *ast.IncDecStmt:
-		g.temporarily(func() { g.assign(s.X, nil, s) })
+		g.temporarily(func() { g.assign(s.X, nil) })
 	case *ast.SendStmt:
 		g.temporarily(func() { g.send(s) })
 	case *ast.AssignStmt:
 		if s.Tok == token.ASSIGN || s.Tok == token.DEFINE {
 			g.assignAll(s.Lhs, s.Rhs, s)
 		} else {
-			g.temporarily(func() { g.eval(s.Rhs[0]); g.assign(s.Lhs[0], nil, s) })
+			g.temporarily(func() { g.eval(s.Rhs[0]); g.assign(s.Lhs[0], nil) })
 		}
 	case *ast.DeclStmt:
 		for _, spec := range s.Decl.(*ast.GenDecl).Specs {
@@ -201,7 +187,7 @@ func (g *graph) stmt(s ast.Stmt) {
 			for _, e := range clause.List {
 				g.discard(e)
 			}
-			g.block(clause.Body, clause.End(), false)
+			g.block(clause.Body)
 		}
 	case *ast.TypeSwitchStmt:
 		g.typeSwitch(s)
@@ -235,9 +221,7 @@ func (g *graph) assignAll(lhs, rhs []ast.Expr, stmt ast.Node) {
 	defer g.enter(false)()
 	defer g.carry(rhs)()
 	for i, c := range g.evalAll(rhs, len(lhs), func(i int) types.Type { return g.destType(lhs[i]) }) {
-		if v := g.assign(lhs[i], c, stmt); v != nil && !g.isFresh(rhs[min(i, len(rhs)-1)]) {
-			v.copyOf = true
-		}
+		g.assign(lhs[i], c)
 	}
 }
 
@@ -260,37 +244,21 @@ func (g *graph) declareIdent(e ast.Expr, pos token.Pos) *Var {
 	return nil
 }
 
-// isFresh reports whether e is a zero value or a call, other than one that reads a reference
-// out of something that goes on holding it.
-func (g *graph) isFresh(e ast.Expr) bool {
-	if lit, ok := ast.Unparen(e).(*ast.CompositeLit); ok {
-		return len(lit.Elts) == 0
-	}
-	expr, ok := ast.Unparen(e).(*ast.CallExpr)
-	if !ok {
-		return false
-	}
-	call, ok := ownership.ParseCall(g.info, expr)
-	return ok && g.env.Contract(call).Result(0).Mode == ownership.Owned &&
-		(!ownership.InRuntime(call.Func) || call.Method == nil)
-}
-
-// assign stores c in lhs, and returns the variable if lhs is one.
-func (g *graph) assign(lhs ast.Expr, c *cell, stmt ast.Node) *Var {
+// assign stores c in lhs.
+func (g *graph) assign(lhs ast.Expr, c *cell) {
 	t := g.destType(lhs)
 	id, isIdent := ast.Unparen(lhs).(*ast.Ident)
 	if isIdent && id.Name == "_" {
-		return nil
+		return
 	}
 	if obj, ok := g.info.Defs[id].(*types.Var); ok {
-		v := g.result.Vars[obj]
-		g.flow(v.node.contents, c, anyClass)
-		return v
+		g.flow(g.result.Vars[obj].node.contents, c, anyClass)
+		return
 	}
 	place, v := g.eval(lhs), g.root(lhs)
 	if isIdent && v == nil {
 		g.sink(heap, c, t, lhs.Pos(), "is stored in a package variable")
-		return nil
+		return
 	}
 	g.store(place.at, c, t, lhs.Pos())
 	if index, ok := ast.Unparen(lhs).(*ast.IndexExpr); ok {
@@ -298,18 +266,10 @@ func (g *graph) assign(lhs ast.Expr, c *cell, stmt ast.Node) *Var {
 			g.store(place.at, place.key, m.Key(), index.Index.Pos())
 		}
 	}
-	if v == nil || !isIdent && !g.types.Counted(t) {
-		return nil
+	if v != nil && (isIdent || g.types.Counted(t)) {
+		v.Assignments = append(v.Assignments, lhs.Pos())
+		v.AssignedInClosure = v.AssignedInClosure || v.scope.fn != g.scope.fn
 	}
-	v.Assignments = append(v.Assignments, lhs.Pos())
-	v.AssignedInClosure = v.AssignedInClosure || v.scope.fn != g.scope.fn
-	if !isIdent {
-		v.copyOf = true
-		return nil
-	}
-	v.uses = v.uses[:len(v.uses)-1] // a store is not a use
-	v.sets = append(v.sets, set{stmt.End(), g.scope.end})
-	return v
 }
 
 // bind gives c to a variable of a range or select clause, which may be nil.
@@ -321,9 +281,7 @@ func (g *graph) bind(lhs ast.Expr, c *cell, from types.Type, clause, loop ast.No
 		v.Clause = loop
 	}
 	defer g.enter(false)()
-	if v := g.assign(lhs, g.convert(c, from, g.destType(lhs), nil, lhs.Pos()), clause); v != nil {
-		v.copyOf = true
-	}
+	g.assign(lhs, g.convert(c, from, g.destType(lhs), nil, lhs.Pos()))
 }
 
 func (g *graph) returnStmt(s *ast.ReturnStmt) {
@@ -465,10 +423,9 @@ func (g *graph) typeSwitch(s *ast.TypeSwitchStmt) {
 	for _, clause := range s.Body.List {
 		clause := clause.(*ast.CaseClause)
 		leave := g.enter(false)
-		g.blockEnds(clause.Body, clause.End())
 		if obj, ok := g.info.Implicits[clause].(*types.Var); ok {
 			v := g.declare(obj, clause.Colon)
-			v.copyOf, v.Clause = true, clause
+			v.Clause = clause
 			g.flow(v.node.contents, g.assert(x, g.info.TypeOf(TypeSwitchGuard(s).X), obj.Type()).val, anyClass)
 		}
 		g.stmts(clause.Body)
@@ -490,7 +447,6 @@ func (g *graph) selectStmt(s *ast.SelectStmt) {
 			g.eval(comm.Rhs[0])
 		}
 		leave := g.enter(false)
-		g.blockEnds(clause.Body, clause.End())
 		if receive != nil {
 			g.bind(receive.Lhs[0], g.outside, ReceivedType(g.info, receive), receive, clause)
 			if len(receive.Lhs) > 1 {

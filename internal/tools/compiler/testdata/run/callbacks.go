@@ -49,10 +49,10 @@ func containerIteratorsByOtherRoutes() {
 	defer func() { stack = arc.Array[ref]{} }()
 	stack.Append(mk("a"))
 	all := stack.All
-	all()(unstack)
+	all()(unstack) //arc:ignore the method value holds the array
 	stack.Append(mk("b"))
 	var source interface{ All() iter.Seq2[int, ref] } = stack
-	source.All()(unstack)
+	source.All()(unstack) //arc:ignore so does the interface
 	none := func() iter.Seq[ref] { return nil }
 	say(none() == nil)
 }

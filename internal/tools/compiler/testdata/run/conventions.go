@@ -88,7 +88,7 @@ func parametersWithNoName() {
 func lockedNext(mu *sync.Mutex, r ref) ref {
 	mu.Lock()
 	defer mu.Unlock()
-	return r.Get().next
+	return r.Get().next //arc:ignore no other goroutine takes the lock
 }
 
 // Prints: b ~a ~b

@@ -20,22 +20,6 @@ func unknown(s lib.Source, a lib.Array) {
 	lib.Stream()           // ERROR `it is not known whether it only lends`
 }
 
-func view() string {
-	a := lib.NewInts("a")
-	return a.Name() // ERROR `view into a is returned.*strings.Clone`
-}
-
-func viewsInOuterMemory(next func() *lib.Batch, all *[]string) {
-	seen := map[string]bool{}
-	for range 2 {
-		b := next()
-		seen[b.Column(0).Name()] = true         // ERROR `view into b is stored in seen`
-		*all = append(*all, b.Column(0).Name()) // ERROR `view into b is stored in memory that outlives it`
-	}
-}
-
-func viewOfParameter(b *lib.Batch) string { return b.Column(0).Name() }
-
 func inHandCountedStruct(o *lib.Options, ch chan lib.Options) lib.Options {
 	o.Values = lib.NewInts("a")                  // ERROR `hand-counted struct holding`
 	<-ch                                         // ERROR `holds references that are counted by hand`
@@ -48,19 +32,7 @@ func inPlace(l lib.List, ds []lib.Datum, d lib.Datum) {
 	arc.NewArray[lib.Datum]() // ERROR `lib.Datum has no retain`
 }
 
-func copyOfObject() {
-	copied := *lib.NewBatch("b", nil) // ERROR `view into a temporary is stored in copied`
-	copied.Column(0)
-}
-
 func asserted(a lib.Array, l lib.List) {
 	_ = a.(interface{ Child() lib.Array }) // ERROR `not known whether the library's Child gives or lends`
 	_ = []lib.Array(l)                     // ERROR `counted as a whole`
-}
-
-func staleView() {
-	a := lib.NewArray("a").(*lib.Ints)
-	name := a.Name()
-	a = nil
-	println(name) // ERROR `name points into the object that a held`
 }

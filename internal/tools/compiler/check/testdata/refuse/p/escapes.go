@@ -3,9 +3,7 @@
 package p
 
 import (
-	"bytes"
 	"context"
-	"encoding/csv"
 	"fmt"
 	"io"
 	"slices"
@@ -18,7 +16,6 @@ import (
 
 var (
 	pointer *holder
-	view    *node
 	list    []ref
 	table   = map[string]ref{} // ERROR `Go map of counted values is stored in a package variable`
 	boxed   any
@@ -58,49 +55,6 @@ func addresses() *holder {
 	return &h // ERROR `pointer to h is returned, but its counted values are released when its block ends`
 }
 
-func viewOfLocal() *node {
-	r := mk()
-	return r.Get() // ERROR `borrowed pointer or view into r is returned.*pass on the handle`
-}
-
-func viewThroughVariables() (*string, []byte) {
-	r, b := mk(), arc.NewBytes(1)
-	p, data := r.Get(), b.Data()
-	return &p.name, // ERROR `view into r is returned`
-		bytes.TrimSpace(data[1:]) // ERROR `view into b is returned`
-}
-
-func viewInReader() io.Reader {
-	b := arc.NewBytes(1)
-	return bytes.NewReader(b.Data()) // ERROR `view into b is returned`
-}
-
-func peek(r ref) *node { return r.Get() }
-
-func viewThroughCallee() *node {
-	r := mk()
-	return peek(r) // ERROR `view into r is returned`
-}
-
-func viewsOutlive() {
-	p := mk().Get() // ERROR `view into a temporary is stored in p`
-	{
-		r := mk()
-		p = r.Get() // ERROR `view into r is stored in p, which outlives it`
-	}
-	sole := mk()
-	view = sole.Get() // ERROR `view into sole is stored in a package variable`
-	replaced := mk()
-	q := replaced.Get()
-	replaced = mk()
-	_, _ = p, q.name // ERROR `q points into the object that replaced held before it was assigned`
-}
-
-func iteratorOfLocal() func(func(int, ref) bool) {
-	a := arc.NewArray[ref]()
-	return a.All() // ERROR `view into a is returned`
-}
-
 func capturedResult() (r ref) {
 	go func() { r = mk() }() // ERROR `captures the counted result r`
 	return
@@ -128,33 +82,6 @@ func unrelatedField() []string {
 	p := parser{stack: []ref{mk()}}
 	p.names = append(p.names, "x")
 	return p.names
-}
-
-func copies() (string, []byte, [][]string, error) {
-	b := arc.NewBytes(1)
-	rows, _ := csv.NewReader(bytes.NewReader(b.Data())).ReadAll()
-	return string(b.Data()), bytes.Clone(b.Data()), rows, fmt.Errorf("%v: %s", b, b.Data())
-}
-
-type document struct {
-	text arc.Bytes
-	body []byte
-}
-
-func viewWithItsOwner() (arc.Ref[document], arc.Bytes, []byte) {
-	b := arc.NewBytes(1)
-	return arc.New(document{b, b.Data()}), b, b.Data()
-}
-
-type queue struct {
-	head ref
-	tail *node
-}
-
-func (q *queue) push() {
-	n := mk()
-	q.tail.next = n
-	q.tail = n.Get()
 }
 
 type byName []ref

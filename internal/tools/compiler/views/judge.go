@@ -1,0 +1,265 @@
+package views
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/arc-for-go/arc/internal/tools/compiler/check"
+	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
+	"github.com/arc-for-go/arc/internal/tools/compiler/points"
+	"github.com/arc-for-go/arc/internal/tools/compiler/program"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+)
+
+// A judgement is the state of judging one function.
+type judgement struct {
+	world
+	*flow.Func
+	// analysis is nil unless the function is ARC source. Otherwise only the summary counts.
+	analysis *check.Analysis
+	graph    *points.Graph
+	timeline *timeline
+
+	sites   []*site
+	sitesOf map[*points.Node][]*site
+	reaches map[*points.Cell]*reach
+	// unexpected has the instructions of callees that give them views which they do not
+	// answer for, and surprises has the function's own that those run under.
+	unexpected map[*points.Instance][]*flow.Instr
+	surprises  map[*flow.Instr]bool
+	// why says where each closure that holds an owner goes.
+	why map[*points.Node]string
+
+	overwrites map[*flow.Instr][]points.Pointer
+	callees    map[*flow.Instr]*points.Instance
+	noises     map[*flow.Instr]noise
+	deferred   []*flow.Instr // see noisyDefer
+
+	summary summary
+	plan    *Plan
+	// warnings are those that do not depend on what is kept.
+	warnings      []ownership.Problem
+	memoryEscapes bool
+}
+
+func (a *Analyzer) newJudgement(f *flow.Func) *judgement {
+	d := a.origins[f.Decl]
+	j := &judgement{
+		world: world{a, d.File}, Func: f, summary: newSummary(f), plan: newPlan(),
+		sitesOf: map[*points.Node][]*site{}, reaches: map[*points.Cell]*reach{},
+		unexpected: map[*points.Instance][]*flow.Instr{}, surprises: map[*flow.Instr]bool{},
+		why: map[*points.Node]string{}, overwrites: map[*flow.Instr][]points.Pointer{}, noises: map[*flow.Instr]noise{},
+	}
+	if d.ARC {
+		j.analysis = a.Analyze(d)
+	}
+	return j
+}
+
+// maxKeepRounds bounds how often keeping one view can make another need keeping.
+// After that, every statement is taken to be noise.
+const maxKeepRounds = 6
+
+func (a *Analyzer) judge(f *flow.Func) *judgement {
+	j := a.newJudgement(f)
+	j.graph = points.Solve(j.world, f)
+	j.timeline = j.follow(nil)
+	j.findUnexpected()
+	j.findSites()
+	j.checkSinks()
+	j.checkCallees()
+
+	releases := map[*flow.Instr]bool{}
+	for round := 1; ; round++ {
+		k := j.keepAll()
+		before := len(releases)
+		for _, at := range k.releases {
+			releases[at] = true
+		}
+		for _, at := range f.Instrs {
+			if round == maxKeepRounds && (at.Op == flow.Mark || at.Op == flow.Defers) {
+				releases[at] = true
+			}
+		}
+		if len(releases) == before && !k.again {
+			j.plan = k.Plan
+			j.summarise(k)
+			break
+		}
+		j.timeline = j.follow(releases)
+	}
+	j.checkReallocations()
+	j.checkLentResults()
+	j.checkInstances()
+	j.plan.Warnings, j.plan.MemoryEscapes = append(j.plan.Warnings, j.warnings...), j.memoryEscapes
+	return j
+}
+
+// summarise fills in what callers need to know.
+func (j *judgement) summarise(k *keeper) {
+	sum := &j.summary
+	sum.noisy = slices.ContainsFunc(j.timeline.changes, func(c change) bool { return c.noise != quiet })
+	for _, ret := range j.Returns {
+		for i, a := range j.timeline.returned[ret] {
+			if j.Results[i] != nil && a.flags&forever == 0 {
+				sum.results[i] = sum.results[i].meet(heldBy(a, a.flags&^leaf != 0))
+			}
+		}
+		for _, r := range ret.Args {
+			j.graph.Root.Regs[r].Reach(func(p points.Pointer) bool {
+				sum.gives = sum.gives || len(p.Node.Targets) > 0
+				return true
+			})
+		}
+	}
+	for _, s := range j.sites {
+		c := k.courses[s]
+		if c == nil || len(c.returns) == 0 && !s.lent {
+			continue
+		}
+		if j.analysis == nil || !s.reported && !k.reported[s] {
+			sum.gives, sum.active[s.at] = true, true
+		}
+		for _, ret := range c.returns {
+			a := j.timeline.advance(c.before[ret], ret, nil).anchors
+			h := heldBy(a, true)
+			if a.flags&inMemory != 0 || a.flags&someone != 0 {
+				h.base, h.path = j.placeOf(s)
+			}
+			sum.collected = sum.collected || h.operands == 0 && h.results == 0 && j.mayBeCollected(s)
+			for i, r := range ret.Args {
+				if s.carriers[r] {
+					sum.views[i] = sum.views[i].meet(h)
+				}
+			}
+		}
+	}
+}
+
+func heldBy(a anchors, inMemory bool) held {
+	h := held{known: true, inMemory: inMemory}
+	for _, holder := range a.holders {
+		switch {
+		case holder.Index >= 32:
+		case holder.Kind == flow.Caller:
+			h.operands |= 1 << holder.Index
+		case holder.Kind == flow.Result:
+			h.results |= 1 << holder.Index
+		}
+	}
+	return h
+}
+
+// placeOf returns the operand, counted from 1, that points to the owner of s, and
+// the path to it; or else zero.
+func (j *judgement) placeOf(s *site) (int, flow.Path) {
+	var src flow.Source
+	if i := j.viewedOperand(s); i >= 0 {
+		src = s.at.Call.Operands[i].Source
+	} else if h := j.promised(s); h.known {
+		for i, op := range s.at.Call.Operands {
+			if h.operands&(1<<i) != 0 {
+				src = op.Source
+			} else if h.base == i+1 {
+				src.Base, src.Path = op.Source.Base, op.Source.Path.Join(h.path)
+			}
+		}
+	}
+	if i := slices.Index(ownership.Operands(j.Sig), src.Base); i >= 0 {
+		return i + 1, src.Path
+	}
+	return 0, ""
+}
+
+// siteCallee returns the summary of the function that returns the views of s, or nil.
+func (j *judgement) siteCallee(s *site) *summary {
+	if s.at.Op != flow.Invoke {
+		return nil
+	}
+	return j.calleeSummary(s.at)
+}
+
+// mayBeCollected reports whether the collector may be what holds the owner of s.
+func (j *judgement) mayBeCollected(s *site) bool {
+	return len(j.Free) > 0 || j.isFromCollected(s) || slices.ContainsFunc(j.Instrs, func(in *flow.Instr) bool {
+		return in.Op == flow.Invoke && ownership.InRuntime(in.Call.Func) && ownership.FuncName(in.Call.Func) == "Box.Get"
+	})
+}
+
+// isFromCollected reports whether a callee says so of the views of s.
+func (j *judgement) isFromCollected(s *site) bool {
+	return s.at.Op == flow.Invoke && slices.ContainsFunc(s.nodes, func(n *points.Node) bool {
+		for in := n.In; in.Parent != nil; in = in.Parent {
+			if callee := j.summaryFor(points.Target{Lit: in.Func}); callee != nil && callee.collected {
+				return true
+			}
+		}
+		return n.In.Parent == nil && s.at.Call.Func == nil // a method value
+	})
+}
+
+// checkLentResults reports an //arc:borrowed function whose result may be dead
+// before its caller can retain it.
+func (j *judgement) checkLentResults() {
+	if !j.lends() {
+		return
+	}
+	for _, ret := range j.Returns {
+		for i, a := range j.timeline.returned[ret] {
+			if j.Results[i] != nil && a.isEmpty() {
+				j.warnLentResult(ret, i)
+			}
+		}
+	}
+}
+
+// checkInstances reports a generic callee that is right only for plain types, if it
+// is given another.
+func (j *judgement) checkInstances() {
+	for _, in := range j.Instrs {
+		if in.Call == nil || in.Call.Func == nil || !slices.ContainsFunc(in.Call.TypeArgs, j.Decl.Types.Counted) {
+			continue
+		}
+		if callee := j.summaryFor(points.Target{Func: in.Call.Func}); callee != nil && callee.ifCounted != "" {
+			counted := in.Call.TypeArgs[slices.IndexFunc(in.Call.TypeArgs, j.Decl.Types.Counted)]
+			j.warnIfCounted(counted, in.Syntax.Pos(), "%s is given the counted type %s, and then %s", in.Call.Func.Name(), j.file.TypeString(counted), callee.ifCounted)
+		}
+	}
+}
+
+// checkContract reports a method that keeps what its interface says it must not.
+// Callers that cannot tell which method they have trust that.
+func (a *Analyzer) checkContract(d *program.Declaration) []ownership.Problem {
+	fn, ok := d.Obj.(*types.Func)
+	if !ok || !(world{a, d.File}).Model(fn).Contract {
+		return nil
+	}
+	j := a.newJudgement(a.flowOf(d).Funcs[0])
+	for i := 1; i < len(j.Params); i++ {
+		if j.Params[i] == 0 {
+			continue
+		}
+		for _, sink := range points.Solve(j.world, j.Func, i).Sinks {
+			kept := false
+			sink.Value.Reach(func(p points.Pointer) bool {
+				kept = kept || p.Node.Kind == points.View && p.Node.At == nil
+				return true
+			})
+			if kept && sink.Fate != points.Lent && sink.Fate != points.LetOut {
+				j.warnContract(fn, ownership.Operands(j.Sig)[i], sink)
+				break
+			}
+		}
+	}
+	return j.warnings
+}
+
+// callExpr returns the call that an instruction is, or nil.
+func callExpr(at *flow.Instr) *ast.CallExpr {
+	e, _ := at.Syntax.(*ast.CallExpr)
+	if at.Op != flow.Invoke || at.Call.Func == flow.Inside {
+		return nil
+	}
+	return e
+}
