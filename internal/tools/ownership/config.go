@@ -44,9 +44,11 @@ func FindConfig(dir string) string {
 // LoadConfig returns the libraries that file describes, and after them the
 // built-in ones. If file is "", there are only those. Each line of an error in
 // the file's contents begins "file:line: ".
-func LoadConfig(file string) (*Libraries, error) {
+func LoadConfig(file string) (*Libraries, error) { return loadBefore(file, Builtin()) }
+
+func loadBefore(file string, builtin *Libraries) (*Libraries, error) {
 	if file == "" {
-		return Builtin(), nil
+		return builtin, nil
 	}
 	data, err := os.ReadFile(file)
 	if err != nil {
@@ -56,13 +58,10 @@ func LoadConfig(file string) (*Libraries, error) {
 	if err != nil {
 		return nil, err
 	}
-	for i := range l.types {
-		l.types[i].entry.configured = true
+	for s := range l.selectors {
+		s.entry.configured = true
 	}
-	for i := range l.funcs {
-		l.funcs[i].entry.configured = true
-	}
-	return &Libraries{slices.Concat(l.types, Builtin().types), slices.Concat(l.funcs, Builtin().funcs)}, nil
+	return l.before(builtin), nil
 }
 
 type configFile struct {
@@ -78,6 +77,8 @@ type typeEntry struct {
 	Release      []string `toml:"release"`
 	RetainFuncs  []string `toml:"retain-funcs"`
 	ReleaseFuncs []string `toml:"release-funcs"`
+	Optional     bool     `toml:"optional"`
+	Idempotent   bool     `toml:"idempotent"`
 }
 
 type funcEntry struct {
@@ -87,12 +88,14 @@ type funcEntry struct {
 	ConsumesOnSuccess []string `toml:"consumes-on-success"`
 	Retains           []string `toml:"retains"`
 	Keeps             []string `toml:"keeps"`
+	Recycles          []string `toml:"recycles"`
 	Results           []string `toml:"results"`
+	Yields            []string `toml:"yields"`
 	Advances          bool     `toml:"advances"`
 }
 
 func parseConfig(file string, data []byte) (*Libraries, error) {
-	data, err := decodeText(file, data)
+	data, err := DecodeText(file, data)
 	if err != nil {
 		return nil, err
 	}
@@ -132,7 +135,7 @@ func parseConfig(file string, data []byte) (*Libraries, error) {
 // newSelector checks the keys that every entry has. A name has at most the
 // given number of parts, with dots between them.
 func newSelector(at entry, pkg string, names []string, parts int) (selector, error) {
-	s := selector{pkg, names, at}
+	s := selector{pkg: pkg, names: names, entry: at}
 	if pkg == "" {
 		return s, at.errorf("package", "the entry needs a package")
 	}
@@ -156,7 +159,7 @@ func isNotIdentifier(s string) bool { return !token.IsIdentifier(s) }
 
 func (e typeEntry) rule(at entry) (typeRule, error) {
 	s, err := newSelector(at, e.Package, e.Names, 1)
-	r := typeRule{s, e.Retain, e.Release, e.RetainFuncs, e.ReleaseFuncs}
+	r := typeRule{s, e.Retain, e.Release, e.RetainFuncs, e.ReleaseFuncs, e.Optional, e.Idempotent}
 	if err != nil {
 		return r, err
 	}
@@ -173,7 +176,7 @@ func (e typeEntry) rule(at entry) (typeRule, error) {
 }
 
 func (e funcEntry) rule(at entry) (funcRule, error) {
-	s, err := newSelector(at, e.Package, e.Names, 2)
+	s, err := newSelector(at, e.Package, e.Names, 3)
 	r := funcRule{selector: s, advances: e.Advances}
 	if err != nil {
 		return r, err
@@ -187,6 +190,7 @@ func (e funcEntry) rule(at entry) (funcRule, error) {
 		{"consumes-on-success", ConsumesOnSuccess, e.ConsumesOnSuccess},
 		{"retains", Retains, e.Retains},
 		{"keeps", Keeps, e.Keeps},
+		{"recycles", Keeps, e.Recycles},
 	} {
 		for _, operand := range list.operands {
 			if isNotIdentifier("_" + operand) {
@@ -204,6 +208,13 @@ func (e funcEntry) rule(at entry) (funcRule, error) {
 			return r, at.errorf("results", "%v", err)
 		}
 		r.results = append(r.results, res)
+	}
+	for _, text := range e.Yields {
+		arg, err := parseResult(text)
+		if err != nil || arg.Known && (arg.Mode != View || arg.OfResult) && arg.Outcome != Is(Borrowed, NoOperand) || arg.Mode == Borrowed && arg.from != "" {
+			return r, at.errorf("yields", `%q does not describe a callback's argument: write "borrowed", "view of PARAM" or "unknown"`, text)
+		}
+		r.yields = append(r.yields, arg)
 	}
 	for i, res := range r.results {
 		if res.OfResult && (res.From < 0 || res.From >= len(r.results) || r.results[res.From].Mode != Owned) {
@@ -240,9 +251,9 @@ func explain(file string, data []byte, err error) error {
 func knownKeys(key toml.Key) string {
 	switch {
 	case len(key) > 1 && key[0] == "type":
-		return "a [[type]] has package, names, retain, release, retain-funcs and release-funcs"
+		return "a [[type]] has package, names, retain, release, retain-funcs, release-funcs, optional and idempotent"
 	case len(key) > 1 && key[0] == "func":
-		return "a [[func]] has package, names, consumes, consumes-on-success, retains, keeps, results and advances"
+		return "a [[func]] has package, names, consumes, consumes-on-success, retains, keeps, recycles, results, yields and advances"
 	}
 	return "the file has version, [[type]] and [[func]]"
 }
@@ -255,8 +266,8 @@ func wantedForm(key string) string {
 		return fmt.Sprintf("each entry must begin [[%s]]", key)
 	case "package":
 		return "package must be a string"
-	case "advances":
-		return "advances must be true or false"
+	case "advances", "optional", "idempotent":
+		return key + " must be true or false"
 	}
 	return key + ` must be a list of strings, such as ["a"]`
 }

@@ -11,14 +11,15 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 )
 
-// decodeText returns data as UTF-8 with no byte-order mark.
-func decodeText(file string, data []byte) ([]byte, error) {
+// DecodeText returns data, which is from a file that a user may have edited, as
+// UTF-8 with no byte-order mark.
+func DecodeText(file string, data []byte) ([]byte, error) {
 	var order binary.ByteOrder
 	switch {
 	case bytes.HasPrefix(data, []byte("\xff\xfe\x00\x00")), bytes.HasPrefix(data, []byte("\x00\x00\xfe\xff")):
 		return nil, fmt.Errorf("%s:1: the file is UTF-32: save it as UTF-8", file)
 	case len(data) < 2:
-	// With no mark, UTF-16 still shows: a TOML file begins with ASCII.
+	// With no mark, UTF-16 still shows: the file begins with ASCII.
 	case bytes.HasPrefix(data, []byte("\xff\xfe")), data[0] != 0 && data[1] == 0:
 		order = binary.LittleEndian
 	case bytes.HasPrefix(data, []byte("\xfe\xff")), data[0] == 0 && data[1] != 0:

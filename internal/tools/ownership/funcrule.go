@@ -11,9 +11,9 @@ import (
 // A funcRule is a Summary whose operands are still names.
 type funcRule struct {
 	selector
-	uses     []useRule
-	results  []resultRule
-	advances bool
+	uses            []useRule
+	results, yields []resultRule
+	advances        bool
 }
 
 type useRule struct {
@@ -21,6 +21,8 @@ type useRule struct {
 	operand string
 	use     Use
 }
+
+func (u useRule) recycles() bool { return u.key == "recycles" }
 
 type resultRule struct {
 	Outcome
@@ -55,21 +57,54 @@ func (r funcRule) resolve(fn *types.Func) (Summary, error) {
 		if i < 0 {
 			return s, r.entry.errorf(u.key, "%s has no parameter %s", FuncName(fn), u.operand)
 		}
-		s.Uses[i] = u.use
+		if s.Uses[i] = u.use; u.recycles() {
+			s.Recycles = append(s.Recycles, i)
+		}
 	}
 	if n := sig.Results().Len(); len(r.results) > n {
 		return s, r.entry.errorf("results", "%d results are described, but %s has %d", len(r.results), FuncName(fn), n)
 	}
 	s.Outcomes = slices.Repeat([]Outcome{Is(Owned, NoOperand)}, sig.Results().Len())
-	for i, res := range r.results {
-		if res.from != "" {
-			if res.From = operandIndex(sig, res.from); res.From < 0 {
-				return s, r.entry.errorf("results", "%s has no parameter %s", FuncName(fn), res.from)
+	if err := r.resolveForms(fn, "results", r.results, s.Outcomes); err != nil || len(r.yields) == 0 {
+		return s, err
+	}
+	if _, callback := Callback(sig); callback == nil {
+		return s, r.entry.errorf("yields", "%s takes no function, and returns no iterator", FuncName(fn))
+	} else if n := callback.Params().Len(); len(r.yields) > n {
+		return s, r.entry.errorf("yields", "%d arguments are described, but the callback of %s has %d", len(r.yields), FuncName(fn), n)
+	}
+	s.Yields = make([]Outcome, len(r.yields))
+	return s, r.resolveForms(fn, "yields", r.yields, s.Yields)
+}
+
+// resolveForms fills outcomes from the forms under a key.
+func (r funcRule) resolveForms(fn *types.Func, key string, forms []resultRule, outcomes []Outcome) error {
+	for i, form := range forms {
+		if form.from != "" {
+			if form.From = operandIndex(fn.Signature(), form.from); form.From < 0 {
+				return r.entry.errorf(key, "%s has no parameter %s", FuncName(fn), form.from)
 			}
 		}
-		s.Outcomes[i] = res.Outcome
+		outcomes[i] = form.Outcome
 	}
-	return s, nil
+	return nil
+}
+
+// Callback returns the last operand of sig that is a function or, with none, its
+// first result if that is an iterator. It gives the slot, and the signature of the
+// function or of the iterator's yield, which is nil if there is neither.
+func Callback(sig *types.Signature) (slot int, callback *types.Signature) {
+	for i, v := range slices.Backward(Operands(sig)) {
+		if callback, ok := Core(v.Type()).(*types.Signature); ok && v != sig.Recv() {
+			return i, callback
+		}
+	}
+	if sig.Results().Len() > 0 {
+		if yield, iterator := Callable(sig.Results().At(0).Type()); iterator {
+			return len(Operands(sig)), yield
+		}
+	}
+	return NoOperand, nil
 }
 
 // operandIndex finds an operand by its name, by its position among the

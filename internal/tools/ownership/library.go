@@ -28,19 +28,47 @@ var Builtin = sync.OnceValue(func() *Libraries {
 	return l
 })
 
+// before returns the rules of l, and after them those of rest.
+func (l *Libraries) before(rest *Libraries) *Libraries {
+	return &Libraries{slices.Concat(l.types, rest.types), slices.Concat(l.funcs, rest.funcs)}
+}
+
+// selectors yields the selector of each rule.
+func (l *Libraries) selectors(yield func(*selector) bool) {
+	for i := range l.types {
+		if !yield(&l.types[i].selector) {
+			return
+		}
+	}
+	for i := range l.funcs {
+		if !yield(&l.funcs[i].selector) {
+			return
+		}
+	}
+}
+
 // A selector picks out declarations by package and name.
 type selector struct {
 	pkg   string   // an import path, which may end in "/..."
 	names []string // patterns for path.Match
 	entry entry
+	// anyVersion is set if pkg is to be compared with unversioned paths.
+	anyVersion bool
 }
 
 func (s selector) covers(pkgPath string) bool {
+	if s.anyVersion {
+		pkgPath = unversioned(pkgPath)
+	}
 	if tree, ok := strings.CutSuffix(s.pkg, "/..."); ok {
-		rest, ok := strings.CutPrefix(pkgPath, tree)
-		return ok && (rest == "" || rest[0] == '/')
+		return inTree(pkgPath, tree)
 	}
 	return pkgPath == s.pkg
+}
+
+func inTree(pkgPath, root string) bool {
+	rest, ok := strings.CutPrefix(pkgPath, root)
+	return ok && (rest == "" || rest[0] == '/')
 }
 
 func (s selector) matches(pkg *types.Package, name string) bool {
@@ -54,6 +82,7 @@ type typeRule struct {
 	selector
 	retain, release           []string // methods
 	retainFuncs, releaseFuncs []string // functions of the type's package
+	optional, idempotent      bool
 }
 
 // Counting says how the values of a type are retained and released.
@@ -65,6 +94,9 @@ type Counting struct {
 	ByAddress bool
 	// Runtime is set if the operations are those of package arc.
 	Runtime bool
+	// Optional is set if a reference may be dropped with no release, and
+	// Idempotent if a release after the last does nothing.
+	Optional, Idempotent bool
 }
 
 // An Operation is a method or function that retains or releases.
@@ -110,7 +142,7 @@ func (r typeRule) counting(t, base types.Type) *Counting {
 		pkg = n.Obj().Pkg()
 		named = r.matches(pkg, n.Obj().Name())
 	}
-	c := &Counting{Release: methods(t, pkg, r.release)}
+	c := &Counting{Release: methods(t, pkg, r.release), Optional: r.optional, Idempotent: r.idempotent}
 	if named {
 		c.Release = append(c.Release, functions(t, pkg, r.releaseFuncs)...)
 	}
@@ -173,9 +205,10 @@ func operation(fn *types.Func, operand int) Operation {
 	}
 }
 
-// IsReleaseName reports whether some library calls its release method name.
+// IsReleaseName reports whether some library calls its release method name. Those
+// of checked.toml are left out, since names such as Commit suggest no count.
 func (l *Libraries) IsReleaseName(name string) bool {
-	return slices.ContainsFunc(l.types, func(r typeRule) bool { return slices.Contains(r.release, name) })
+	return slices.ContainsFunc(l.types, func(r typeRule) bool { return slices.Contains(r.release, name) && r.entry.file != checkedName })
 }
 
 // IsRetainName reports whether some library calls its retain method name.

@@ -19,6 +19,36 @@ type Summary struct {
 	Advances bool
 	// Changes lists the fields of operands whose references a call may change.
 	Changes []Change
+
+	// Values has the contracts of the function values that it takes and returns.
+	Values []Value `json:",omitempty"`
+
+	// The rest is for the checker alone.
+
+	// Recycles lists the operands that go back to a pool, and must not be used again.
+	Recycles []int `json:",omitempty"`
+	// Yields describes what the function passes to its [Callback]: each argument is
+	// Borrowed until that returns, or a View of an operand.
+	Yields []Outcome `json:",omitempty"`
+	// Flag says what a bool means that comes last of several results, or just
+	// before their error.
+	Flag Flag `json:",omitempty"`
+}
+
+// A Flag is what a true result says of the results before it.
+type Flag uint8
+
+// The meanings of a true result.
+const (
+	MeansSome    Flag = iota // they are there, as in v, ok
+	MeansNone                // there is nothing to release
+	MeansNothing             // they are there either way
+)
+
+// Ends reports whether a call ends the life of something that is not counted,
+// or makes something whose life must be ended.
+func (s Summary) Ends() bool {
+	return s.Advances || len(s.Recycles)+len(s.Yields) > 0 || slices.ContainsFunc(s.Outcomes, func(o Outcome) bool { return o.Closer != "" })
 }
 
 // A Source is what decided a Summary.
@@ -70,8 +100,10 @@ type Outcome struct {
 	Inert bool
 	// Wraps is set if an Owned result is Inert unless operand From is counted.
 	Wraps bool
-	// Closer names the method that releases an Owned result whose type is not
-	// otherwise counted.
+	// Guessed is set if nothing but a name says that the result is Owned.
+	Guessed bool `json:",omitempty"`
+	// Closer names the method, or function, that releases an Owned result whose
+	// type is not otherwise counted.
 	Closer string
 }
 

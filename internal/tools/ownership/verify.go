@@ -11,18 +11,27 @@ import (
 // Verify reports the entries of the configuration that name pkg and do not
 // fit it: a type, method, function or parameter that is not there. Patterns
 // are not checked, nor unexported names, which an importer may leave out.
-func (l *Libraries) Verify(pkg *types.Package) error {
+func (l *Libraries) Verify(pkg *types.Package) error { return l.VerifyNames(pkg, token.IsExported) }
+
+// VerifyNames is Verify for those names for which visible is true: if they
+// were declared, pkg would show it.
+func (l *Libraries) VerifyNames(pkg *types.Package, visible func(name string) bool) error {
 	var errs []error
 	for _, r := range l.types {
 		errs = append(errs, r.verifyCase(pkg))
-		for _, name := range r.exactNames(pkg) {
-			errs = append(errs, r.verify(pkg, name))
+		for _, name := range r.exactNames(pkg, visible) {
+			errs = append(errs, r.verify(pkg, name, visible))
 		}
 	}
 	for _, r := range l.funcs {
 		errs = append(errs, r.verifyCase(pkg))
-		for _, name := range r.exactNames(pkg) {
-			if fn := lookupFunc(pkg, name); fn == nil {
+		for _, name := range r.exactNames(pkg, visible) {
+			if holder := lookupHolder(pkg, name); holder != nil {
+				_, err := r.resolveHeld(holder)
+				errs = append(errs, err)
+			} else if i := strings.LastIndex(name, "."); i > 0 && lookupFunc(pkg, name[:i]) != nil {
+				errs = append(errs, r.entry.errorf("names", "%s has no parameter or result %s that is a function", name[:i], name[i+1:]))
+			} else if fn := lookupFunc(pkg, name); fn == nil {
 				errs = append(errs, r.entry.errorf("names", "package %s declares no function or method %s", pkg.Path(), name))
 			} else if _, err := r.resolve(fn); err != nil {
 				errs = append(errs, err)
@@ -52,18 +61,21 @@ func (s selector) verifyCase(pkg *types.Package) error {
 }
 
 // exactNames returns the names that s, if a user wrote it, expects pkg to have.
-func (s selector) exactNames(pkg *types.Package) []string {
+func (s selector) exactNames(pkg *types.Package, visible func(string) bool) []string {
 	if s.pkg != pkg.Path() || !s.entry.configured {
 		return nil
 	}
 	return slices.DeleteFunc(slices.Clone(s.names), func(name string) bool {
+		if i := strings.LastIndex(name, "."); i > 0 && lookupFunc(pkg, name[:i]) != nil {
+			return strings.ContainsAny(name, `*?[\`) // the rest is the name of a parameter
+		}
 		return strings.ContainsAny(name, `*?[\`) || slices.ContainsFunc(strings.Split(name, "."), func(part string) bool {
-			return !token.IsExported(part)
+			return !visible(part)
 		})
 	})
 }
 
-func (r typeRule) verify(pkg *types.Package, name string) error {
+func (r typeRule) verify(pkg *types.Package, name string, visible func(string) bool) error {
 	obj, ok := pkg.Scope().Lookup(name).(*types.TypeName)
 	if !ok {
 		return r.entry.errorf("names", "package %s declares no type %s", pkg.Path(), name)
@@ -76,7 +88,7 @@ func (r typeRule) verify(pkg *types.Package, name string) error {
 		for _, op := range list.names {
 			one := []string{op}
 			switch {
-			case !token.IsExported(op) && methods(t, pkg, []string{strings.ToUpper(op[:1]) + op[1:]}) == nil:
+			case !visible(op) && methods(t, pkg, []string{strings.ToUpper(op[:1]) + op[1:]}) == nil:
 			case !strings.HasSuffix(list.key, "-funcs"):
 				if methods(t, pkg, one) == nil {
 					return r.entry.errorf(list.key, "%s has no method %s", name, op)
