@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/paths/alias"
 )
 
 // An Env is what the analysis needs to know beyond the syntax.
@@ -19,35 +20,55 @@ type Env struct {
 	Callee func(*types.Func) ownership.Summary
 	// Role, if not nil, returns the role of a field of another package.
 	Role func(*types.Var) Role
+	// Contracts asks for the contracts of function values to be followed, and to be
+	// inferred for the Values of summaries.
+	Contracts bool
+	// Held, if not nil, returns the contract that a directive in some file that the
+	// analysis was not given states for a named function type or a field.
+	Held func(types.Object) ownership.Summary
+	// Aliases, if not nil, makes the analysis that of the checker, which follows
+	// pools and views too, and takes for true what is only likely.
+	Aliases *alias.Analysis
+	// Uncounted is set if the package depends on no library that counts.
+	Uncounted bool
 }
 
 // An analysis is the work on one package, or on one function of it.
 type analysis struct {
 	Env
-	pkg   *types.Package
-	kinds *kinds
-	decls map[*types.Func]*ast.FuncDecl
-	order []*ast.FuncDecl
+	// checking is set for the checker, and not for the compiler.
+	checking bool
+	// contracts is set for the checker, and if Contracts is.
+	contracts bool
+	stated    *ownership.Stated
+	values    map[*types.Func][]ownership.Value // that are stated
+	pkg       *types.Package
+	kinds     *kinds
+	decls     map[*types.Func]*ast.FuncDecl
+	order     []*ast.FuncDecl
 	// structs maps a field to its struct, and assigned holds the plain fields
 	// that some statement assigns.
 	structs  map[*types.Var]*ast.StructType
 	assigned map[*types.Var]bool
 	// referenced holds the functions that the package mentions.
 	referenced map[*types.Func]bool
+	usage      usage
 	tables     map[*types.Func]ownership.Summary
 	layouts    map[ast.Node]*layout
 	hidden     map[ast.Expr]*types.Var
 
 	// Each round explores every function with what the last one found.
-	round            int
-	known, evidence  *evidence
-	findings, before map[ast.Node]*finding
-	interfaces       map[*types.Func]ownership.Summary
+	round                        int
+	known, evidence              *evidence
+	findings, before             map[ast.Node]*finding
+	interfaces, interfacesBefore map[*types.Func]ownership.Summary
 }
 
 func newAnalysis(env Env, pkg *types.Package) *analysis {
 	return &analysis{
-		Env: env, pkg: pkg, kinds: newKinds(env.Libraries),
+		Env: env, checking: env.Aliases != nil, contracts: env.Contracts || env.Aliases != nil, pkg: pkg, kinds: newKinds(env.Libraries),
+		stated:     new(ownership.Stated),
+		values:     make(map[*types.Func][]ownership.Value),
 		decls:      make(map[*types.Func]*ast.FuncDecl),
 		structs:    make(map[*types.Var]*ast.StructType),
 		assigned:   make(map[*types.Var]bool),
@@ -80,7 +101,11 @@ func Summarize(env Env, fn *types.Func, decl *ast.FuncDecl) ownership.Summary {
 
 // callee returns the summary of fn.
 func (a *analysis) callee(fn *types.Func) ownership.Summary {
-	fn = fn.Origin()
+	return a.withStated(fn.Origin(), a.ofFunc(fn.Origin()))
+}
+
+// ofFunc is callee, but for the contracts that are stated for function values.
+func (a *analysis) ofFunc(fn *types.Func) ownership.Summary {
 	decl := a.decls[fn]
 	if decl == nil {
 		return a.undeclared(fn)
@@ -125,7 +150,7 @@ func (a *analysis) listed(fn *types.Func) (ownership.Summary, bool) {
 
 // promise returns the summary that the directives of a declaration give, or nil.
 func promise(fn *types.Func, decl *ast.FuncDecl) *ownership.Summary {
-	if c, found, _ := ownership.ApplyDirectives(fn, decl.Doc); found {
+	if c, found, _ := ownership.OwnDirectives(fn, decl.Doc); found {
 		sum := c.Summary(fn.Signature(), ownership.FromDirective)
 		return &sum
 	}
@@ -166,7 +191,7 @@ func (a *analysis) declared(fn *types.Func, decl *ast.FuncDecl) *finding {
 func (a *analysis) alone(lit *ast.FuncLit, l *layout) *finding {
 	if a.findings[lit] == nil {
 		a.findings[lit] = &finding{skipped: true}
-		a.findings[lit] = a.explore(&function{node: lit, body: lit.Body, sig: a.Info.TypeOf(lit).(*types.Signature)}, l)
+		a.findings[lit] = a.explore(&function{node: lit, body: lit.Body, sig: a.Info.TypeOf(lit).(*types.Signature), promise: a.promiseOf(lit)}, l)
 	}
 	return a.findings[lit]
 }
@@ -180,16 +205,25 @@ func (a *analysis) layoutOf(decl ast.Node) *layout {
 
 // concerns reports whether an expression makes its function worth exploring.
 func (a *analysis) concerns(e ast.Expr) bool {
+	if a.Uncounted {
+		return false
+	}
 	if id, ok := e.(*ast.Ident); ok {
 		switch obj := a.Info.ObjectOf(id).(type) {
 		case *types.Var:
 			// What a function does with a parameter matters to callers that pass a reference.
 			if k := obj.Kind(); k == types.ParamVar || k == types.RecvVar {
-				return a.kinds.holds(obj.Type(), 2) || a.takesAnything(innermost(obj.Type()))
+				return a.contracts && a.passesCounted(obj.Type()) || a.kinds.holds(obj.Type(), 2) || a.takesAnything(innermost(obj.Type()))
 			}
 		case *types.Func:
 			return a.givesCloser(obj)
 		}
+	}
+	if c, ok := ownership.Core(a.Info.TypeOf(e)).(*types.Chan); ok && a.checking {
+		return a.kinds.holds(c.Elem(), 2)
+	}
+	if a.contracts && a.passesCounted(a.Info.TypeOf(e)) {
+		return true
 	}
 	if tuple, ok := a.Info.TypeOf(e).(*types.Tuple); ok {
 		return slices.ContainsFunc(slices.Collect(tuple.Variables()), func(v *types.Var) bool { return a.kinds.counted(v.Type()) })
@@ -206,6 +240,16 @@ func (a *analysis) givesCloser(fn *types.Func) bool {
 		sum = a.Callee(fn.Origin())
 	}
 	return slices.ContainsFunc(sum.Outcomes, func(o ownership.Outcome) bool { return o.Closer != "" })
+}
+
+// ends reports whether a call makes its function worth exploring for the checker,
+// though nothing in it may be counted.
+func (a *analysis) ends(c ownership.Call) bool {
+	if !a.checking || c.Func == nil {
+		return false
+	}
+	sum, _ := a.listed(c.Func)
+	return sum.Ends() || len(a.recycles(c)) > 0
 }
 
 // takesAnything reports whether t could well be given something counted: it is
@@ -230,6 +274,8 @@ func (a *analysis) byName(fn *types.Func, sum ownership.Summary) ownership.Summa
 			source = ownership.FromRule
 		case ownership.OwningFamily(fn.Name()) == "":
 			continue
+		case a.checking && a.kinds.of(t) == nil && (sum.Source == ownership.FromBody || appends(sig, i)):
+			continue // it is the collection that is new
 		}
 		if sum.Source == ownership.FromNothing {
 			sum = a.byType(sig, sum)
@@ -237,10 +283,21 @@ func (a *analysis) byName(fn *types.Func, sum ownership.Summary) ownership.Summa
 		}
 		outcomes := make([]ownership.Outcome, sig.Results().Len())
 		copy(outcomes, sum.Outcomes)
-		outcomes[i] = ownership.Outcome{Known: true, Result: rule.Result(i)}
+		outcomes[i] = ownership.Outcome{Known: true, Result: rule.Result(i), Guessed: a.checking && source == ownership.FromFamily}
 		sum.Outcomes = outcomes
 	}
 	return sum
+}
+
+// computes reports whether sig is that of a method with a result that is no
+// verdict, and not of a parameter's type, as a visitor's has. A container's has none.
+func computes(sig *types.Signature) bool {
+	if sig.Recv() == nil || sig.Results().Len() == 0 {
+		return false
+	}
+	t := sig.Results().At(0).Type()
+	return !isError(t) && !isBasic(t, types.IsBoolean) &&
+		!slices.ContainsFunc(slices.Collect(sig.Params().Variables()), func(v *types.Var) bool { return types.Identical(v.Type(), t) })
 }
 
 // byType fills in what the signature suggests of a function that is otherwise
@@ -252,6 +309,11 @@ func (a *analysis) byType(sig *types.Signature, sum ownership.Summary) ownership
 		if v == sig.Recv() {
 			use = ownership.Borrows
 		} else if a.kinds.counted(v.Type()) {
+			use = ownership.Retains
+			if a.checking && sig.Results().Len() > 0 && appends(sig, 0) && types.Identical(v.Type(), sig.Results().At(0).Type()) {
+				use = ownership.Keeps
+			}
+		} else if _, generic := v.Type().(*types.TypeParam); generic && a.checking && computes(sig) {
 			use = ownership.Retains
 		}
 		sum.Uses = append(sum.Uses, use)

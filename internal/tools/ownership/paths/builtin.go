@@ -4,6 +4,7 @@ import (
 	"go/ast"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/paths/alias"
 )
 
 // builtin evaluates a call of a built-in function.
@@ -12,7 +13,7 @@ func (x *explorer) builtin(c ownership.Call) value {
 	t := x.Info.TypeOf(e)
 	args := make([]value, len(e.Args))
 	for i, arg := range e.Args {
-		if c.Builtin == "len" || c.Builtin == "cap" {
+		if c.Builtin == "len" || c.Builtin == "cap" || c.Builtin == "delete" && i > 0 && x.checking {
 			x.peek(arg)
 		} else {
 			args[i] = x.eval(arg)
@@ -48,6 +49,12 @@ func (x *explorer) builtin(c ownership.Call) value {
 
 func (x *explorer) append(e *ast.CallExpr, args []value) value {
 	t := x.Info.TypeOf(e)
+	if x.viewable(args[0]) && !x.kinds.counted(t) && !x.s.object(args[0]).is(local) && !x.s.object(args[0]).site.holder {
+		if !alias.Grows(e.Args[0]) {
+			return args[0]
+		}
+		args[0] = unknown
+	}
 	if !x.collects(t) {
 		return unknown
 	}
@@ -56,7 +63,10 @@ func (x *explorer) append(e *ast.CallExpr, args []value) value {
 		v = x.create(x.site(localSite, e, 0, t), unknown)
 		x.pour(v, args[0])
 	}
-	for _, arg := range args[1:] {
+	for i, arg := range args[1:] {
+		if o := x.s.object(arg); o != nil && o.site.Node == e.Args[1+i] && x.checking {
+			o.site.slot = i
+		}
 		if e.Ellipsis.IsValid() {
 			x.pour(v, arg)
 		} else {
@@ -79,6 +89,8 @@ func (x *explorer) pour(dst, src value) {
 		if src != zero {
 			d.hints |= changed
 		}
+	case x.viewable(src) && !o.is(local) && !o.site.holder && x.inPooled(src):
+		d.hints |= changed // its elements are copied out
 	case o.is(local):
 		d.hints |= o.hints & changed
 		for _, p := range o.parts {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/paths/alias"
 )
 
 // call evaluates a call or conversion, and returns its results.
@@ -35,12 +36,19 @@ func (x *explorer) prepare(c ownership.Call) *invocation {
 		in.operands, in.exprs = []value{x.peek(c.Method.X)}, []ast.Expr{c.Method.X}
 	} else if c.Func == nil {
 		in.fun = x.eval(c.Expr.Fun)
+		if _, iterator := ownership.Callable(x.Info.TypeOf(c.Expr.Fun)); !iterator {
+			in.stated = x.contractOf(c.Expr.Fun, in.fun).Source != ownership.FromNothing
+		}
 	}
+	recycled := x.recycles(c)
 	for _, arg := range c.Expr.Args {
 		if tuple, ok := x.Info.TypeOf(arg).(*types.Tuple); ok {
 			in.operands = append(in.operands, x.evalTuple(arg, tuple.Len())...)
 			in.exprs = append(in.exprs, make([]ast.Expr, tuple.Len())...)
 		} else {
+			if e := recycled[len(in.operands)]; e != nil {
+				arg = e
+			}
 			in.operands, in.exprs = append(in.operands, x.peek(arg)), append(in.exprs, arg)
 		}
 	}
@@ -57,6 +65,9 @@ func (x *explorer) invoke(in *invocation, concurrent bool) []value {
 		x.escape(in.fun)
 	}
 	results := make([]value, in.Sig.Results().Len())
+	if in.Method != nil {
+		x.checkKept(in.operands[0])
+	}
 	if kind, op := x.operation(in); op != nil {
 		x.operate(in, kind, op, results)
 		if v := x.s.object(in.operands[op.Operand]); concurrent && v != nil {
@@ -64,18 +75,30 @@ func (x *explorer) invoke(in *invocation, concurrent bool) []value {
 		}
 		return results
 	}
+	recycled := x.recycles(in.Call)
 	for i, v := range in.operands {
-		if in.exprs[i] != nil && !x.printsTypes(in) && (i > 0 || !ownership.InRuntime(in.Func) || !slices.Contains(safeOnDead, in.Func.Name())) {
+		if in.exprs[i] != nil && recycled[i] == nil && !x.printsTypes(in) && (i > 0 || !ownership.InRuntime(in.Func) || !slices.Contains(safeOnDead, in.Func.Name())) {
 			x.use(v, Event{Use, in.exprs[i]})
 		}
+	}
+	if len(recycled) == 0 && !concurrent {
+		x.mayWait(in)
 	}
 	if x.special(in, results) {
 		return results
 	}
-	sum := x.summaryOf(in)
+	sum := x.claimed(in, x.summaryOf(in))
+	if x.yield(in, sum, results) {
+		return results
+	}
 	succeeded := x.decideSuccess(in, sum, results)
-	for i := range in.operands {
-		x.pass(in, sum, i, succeeded)
+	x.useInPlace(in)
+	for i, v := range in.operands {
+		if recycled[i] != nil && in.exprs[i] != nil {
+			x.recycle(v, in.Expr, in.exprs[i])
+		} else if !x.handTo(in, i) {
+			x.pass(in, sum, i, succeeded)
+		}
 	}
 	if sum.Advances && len(in.operands) > 0 {
 		x.advance(in.operands[0], Event{Step, in.Expr})
@@ -90,6 +113,12 @@ func (x *explorer) invoke(in *invocation, concurrent bool) []value {
 			results[i] = x.create(x.site(viewSite, in.Expr, i, in.Sig.Results().At(i).Type()), results[out.From])
 		}
 	}
+	if c := x.called(in); c != nil {
+		for i, v := range results {
+			x.receiveFrom(&c.results[i], v)
+		}
+	}
+	x.flow(in, results)
 	return results
 }
 
@@ -120,7 +149,7 @@ func (x *explorer) special(in *invocation, results []value) bool {
 		results[0] = nonzero
 	case strings.HasPrefix(name, testify):
 		return x.assertion(in)
-	case in.RunsOnce():
+	case in.RunsOnce(), x.checking && in.Is("time.AfterFunc") && x.closure(in.operands[last]) != nil:
 		x.spawn(in.operands[last], nil, false, Event{Go, in.Expr})
 	case in.Is(ownership.RuntimePath+".WithPool", ownership.RuntimePath+".Pool.Nested") && x.closure(in.operands[last]) != nil:
 		if _, ok := x.inline(x.closure(in.operands[last]), []value{nonzero}, false); !ok {
@@ -129,13 +158,16 @@ func (x *explorer) special(in *invocation, results []value) bool {
 	case in.Is(ownership.RuntimePath+".ClaimReturn") && in.operands[last] >= outside && !x.s.object(in.operands[last]).is(untracked):
 		results[0] = in.operands[last]
 		x.retain(results[0], Event{Retain, in.Expr})
+	case x.checking && in.Is("slices.Clone") && x.kinds.counted(in.Sig.Results().At(0).Type()) && x.kinds.of(in.Sig.Results().At(0).Type()) == nil:
+		results[0] = x.create(x.site(localSite, in.Expr, 0, in.Sig.Results().At(0).Type()), unknown)
+		x.pour(results[0], in.operands[0])
 	case in.Is(ownership.RuntimePath + ".As"):
 		results[0], results[1] = in.operands[0], truth(x.choose(2) == 0)
 		if results[1] == zero {
 			results[0] = zero
 		}
 	default:
-		if strings.HasPrefix(name, "sync.") || in.Func.Name() == "Wait" || isStepName(in.Func.Name()) {
+		if strings.HasPrefix(name, "sync.") && (!x.checking || !strings.HasPrefix(name, "sync.Pool.")) || in.Func.Name() == "Wait" || isStepName(in.Func.Name()) {
 			x.synchronize()
 		}
 		return false
@@ -154,18 +186,44 @@ func (x *explorer) assertion(in *invocation) bool {
 			x.inlined[lit] = true // and so not checked
 			return true
 		}
+		if x.checking && e != nil && x.assertsOf(name, e, in.operands[i]) {
+			return true
+		}
 		if !isError(x.typeOf(e)) {
 			continue
 		}
+		var want value
 		switch name {
 		case "NoError", "Nil":
-			x.s.ended = !x.isNil(e) || x.s.ended
+			want = zero
 		case "Error", "NotNil", "ErrorIs", "ErrorAs", "ErrorContains", "EqualError":
-			x.s.ended = x.isNil(e) || x.s.ended
+			want = nonzero
 		default:
 			return false
 		}
+		got := x.s.nilness(in.operands[i])
+		if _, made := ast.Unparen(e).(*ast.CallExpr); !made { // which must not be made again
+			got = truth(!x.isNil(e))
+		}
+		x.s.ended = x.s.ended || got != unknown && got != want
 		return true
+	}
+	return false
+}
+
+// assertsOf takes the named assertion to hold of e, whose value is v, and reports
+// whether it says anything of what there is to release.
+func (x *explorer) assertsOf(name string, e ast.Expr, v value) bool {
+	t := x.Info.TypeOf(e)
+	switch {
+	case x.variable(e) == nil:
+	case (name == "True" || name == "False") && isBasic(t, types.IsBoolean):
+		x.s.ended = x.s.ended || x.test(e) != (name == "True")
+		return true
+	case x.kinds.counted(t) && (name == "Nil" || name == "Empty" || name == "Same"):
+		if o := x.s.object(v); o != nil && o.site.guessed || name != "Same" {
+			x.untrack(v)
+		}
 	}
 	return false
 }
@@ -188,7 +246,10 @@ func endsPath(name string) bool {
 // summaryOf returns the summary of a callee, by the operands of the call.
 func (x *explorer) summaryOf(in *invocation) ownership.Summary {
 	if in.Func == nil {
-		return x.byType(in.Sig, ownership.Summary{})
+		if in.stated {
+			return x.contractOf(in.Expr.Fun, in.fun)
+		}
+		return x.ofValue(in.Expr.Fun, in.Sig)
 	}
 	sum := x.callee(in.Func)
 	if sum.Source == ownership.FromNothing {
@@ -209,16 +270,17 @@ func (x *explorer) decideSuccess(in *invocation, sum ownership.Summary, results 
 		out := sum.Outcome(i)
 		matters = matters || out.Known && (out.Closer != "" || x.kinds.counted(in.Sig.Results().At(i).Type()))
 	}
-	if last < 0 || !matters {
+	if last < 0 || !matters || sum.Flag == ownership.MeansNothing && last == flagOf(in.Sig) {
 		return true
 	}
+	some := sum.Flag != ownership.MeansNone // the value of a flag if all is well
 	// If no one looks, failure leaves less to release, and shows nothing new.
 	ok := in.Expr == x.unchecked || x.choose(2) == 0
-	results[last] = truth(ok == (success(in.Sig.Results().At(last).Type()) == nonzero))
-	if last > 1 && isError(in.Sig.Results().At(last).Type()) && isBasic(in.Sig.Results().At(last-1).Type(), types.IsBoolean) &&
+	results[last] = truth(ok == (last == flagOf(in.Sig) && some))
+	if last > 1 && flagOf(in.Sig) == last-1 && sum.Flag != ownership.MeansNothing &&
 		!slices.Contains(sum.Uses, ownership.ConsumesOnSuccess) {
 		ok = ok && x.choose(2) == 0 // as in (v, ok, err)
-		results[last-1] = truth(ok)
+		results[last-1] = truth(ok == some)
 	}
 	return ok
 }
@@ -231,6 +293,9 @@ func (x *explorer) pass(in *invocation, sum ownership.Summary, i int, succeeded 
 		x.s.facts = slices.DeleteFunc(x.s.facts, func(f binding) bool {
 			return f.place.field != nil && f.place != p && f.place.mentions(p) && (isError(f.place.field.Type()) || x.assigned[f.place.field])
 		})
+	}
+	if in.Func != nil && in.exprs[i] != nil && x.contracts {
+		x.passValue(in.exprs[i], v, x.contractAt(in.Func, sum, in.formal(i)))
 	}
 	o := x.s.object(v)
 	if o == nil {
@@ -249,6 +314,12 @@ func (x *explorer) pass(in *invocation, sum ownership.Summary, i int, succeeded 
 	x.applyChanges(in, sum, i, succeeded)
 	at := Event{Consume, in.Expr}
 	switch use := sum.Use(in.formal(i)); {
+	case o.site.closer != "" && alias.IsData(o.site.Type) && x.checking && sum.Source != ownership.FromTable:
+		// No summary says what becomes of plain bytes.
+		if !onlyReads(in.Func) {
+			x.untrack(v)
+		}
+	case (use == ownership.Retains && sum.Source == ownership.FromTable || in.Is("sync.Map.Store", "sync/atomic.Value.Store")) && x.keepView(in, i):
 	case o.site.kind == viewSite, use == ownership.Consumes && wrapperOf(sum, i) && in.Sig.Results().Len() == 1:
 	case use == ownership.Consumes, use == ownership.ConsumesOnSuccess && succeeded:
 		if ownership.InRuntime(in.Func) || o.is(local) && element(o.site.Type) == nil {
@@ -258,13 +329,36 @@ func (x *explorer) pass(in *invocation, sum ownership.Summary, i int, succeeded 
 		}
 	case use == ownership.Acquires:
 		x.retain(v, Event{Retain, in.Expr})
-	case use == ownership.Keeps, in.Func == nil && x.yields(in):
+	case in.Func == nil && !in.stated && x.yields(in):
+		x.publishLocal(v, at)
+		x.untrack(v)
+	case use == ownership.Keeps && x.isSole(o):
+		// It may be taken over, but one release too many is still that.
+		x.share(v)
+		o.site.disposed, o.flags, o.field = true, o.flags|offered, nil
+	case use == ownership.Keeps:
 		x.publishLocal(v, at)
 		x.untrack(v)
 	case use == ownership.Retains:
 		x.share(v)
 	}
 }
+
+// isSole reports whether o is a reference that the function acquired, and the only
+// one that it can have. A weak reference can give a handle more.
+func (x *explorer) isSole(o *object) bool {
+	return x.checking && o.site.kind == ownedSite && !o.is(untracked) && o.count == 1 && o.parts == nil &&
+		x.kinds.of(o.site.Type) != nil && !x.kinds.ofRuntime(o.site.Type)
+}
+
+// onlyReads reports whether fn, which may be nil, is done with the bytes that it
+// is given when it returns, as far as its package or its name can say.
+func onlyReads(fn *types.Func) bool {
+	return fn != nil && fn.Pkg() != nil && (!strings.Contains(fn.Pkg().Path(), ".") && slices.Contains(dataPackages, fn.Pkg().Name()) ||
+		slices.Contains([]string{"Read", "ReadAt", "Write", "WriteAt"}, fn.Name()))
+}
+
+var dataPackages = []string{"binary", "bytes", "crc32", "hex", "io", "os", "rand", "slices"}
 
 // publishLocal shows the fields of a local struct what is put in them, before
 // the struct is lost from sight.
@@ -294,18 +388,11 @@ func (x *explorer) ofOperand(in *invocation, i int) *place {
 	return x.of(in.exprs[i])
 }
 
-// yields reports whether a call is of the parameter of an iterator, which may
-// lend or give.
-func (x *explorer) yields(in *invocation) bool {
-	v := x.variable(in.Expr.Fun)
-	return v != nil && v.Kind() == types.ParamVar && in.Sig.Results().Len() == 1 && isBasic(in.Sig.Results().At(0).Type(), types.IsBoolean) &&
-		!slices.ContainsFunc(in.exprs, func(e ast.Expr) bool { return x.kinds.ofRuntime(x.typeOf(e)) })
-}
-
 // advance ends the life of what reader has lent until its next step.
 func (x *explorer) advance(reader value, at Event) {
+	x.stepped = &at
 	for i, o := range x.s.heap {
-		if !o.site.untilStep || o.owner != reader || o.is(stale) {
+		if !o.site.untilStep && (o.site.kind != viewSite || !x.checking) || o.owner != reader || o.is(stale) {
 			continue
 		}
 		o.flags, o.endedAt = o.flags|stale, &at

@@ -14,6 +14,8 @@ type change struct {
 	variable *types.Var
 	// assigned is set if the variable itself is stored to.
 	assigned bool
+	// direct is set unless the change is only to the fields of the variable's value.
+	direct bool
 }
 
 // changeKind says what a change may do to a field, beside storing to it.
@@ -39,7 +41,7 @@ func changeKinds(c ownership.Change) (k changeKind) {
 func (x *explorer) noteChange(v value, key *place, k changeKind) {
 	switch {
 	case v == outside && key != nil:
-		x.addChange(change{variable: key.variable, assigned: k&releases == 0}, k)
+		x.addChange(change{variable: key.variable, assigned: k&releases == 0, direct: true}, k)
 	case key == nil:
 		x.noteChangeNamed(v, "", k)
 	case key.field != nil && len(key.vars) == 0:
@@ -58,7 +60,7 @@ func (x *explorer) noteChangeNamed(v value, field string, k changeKind) {
 			x.addChange(change{Change: ownership.Change{Operand: o.site.operand, Field: field}}, k)
 		case o.owner == outside:
 			if e, ok := o.site.Node.(ast.Expr); ok {
-				x.addChange(change{variable: x.variable(e)}, k)
+				x.addChange(change{variable: x.variable(e), direct: field == ""}, k)
 			}
 		case o.site.field != nil:
 			field = o.site.field.Name()
@@ -80,6 +82,7 @@ func (x *explorer) addChange(c change, k changeKind) {
 	}
 	d := &x.changes[i]
 	d.Releases, d.Fills, d.assigned = d.Releases || k&releases != 0, d.Fills || k&fills != 0, d.assigned || c.assigned
+	d.direct = d.direct || c.direct
 }
 
 // applyChanges applies what a callee does to the fields of operand i.
@@ -101,7 +104,9 @@ func (x *explorer) applyChanges(in *invocation, sum ownership.Summary, i int, su
 	// A struct that a callee has filled has to be released.
 	if o != nil && o.is(local) && succeeded && x.kinds.of(o.site.Type) != nil && element(o.site.Type) == nil && !x.s.holds(v) && !x.ownsByFlag(o.site.Type) &&
 		slices.ContainsFunc(sum.Changes, func(c ownership.Change) bool { return c.Operand == in.formal(i) && c.Fills }) {
-		o.setPart(nil, x.create(x.site(ownedSite, in.Expr, -1, o.site.Type), unknown))
+		site := x.site(ownedSite, in.Expr, -1, o.site.Type)
+		o.setPart(nil, x.create(site, unknown))
+		site.followed = false // it only stands for the references in the fields
 	}
 }
 

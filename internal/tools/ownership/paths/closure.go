@@ -81,7 +81,9 @@ func (x *explorer) escape(v value) {
 			continue
 		}
 		obj := lookup(x.s.vars, x.ofVar(captured))
-		if _, ok := effects.of(captured); ok || x.closure(obj) != nil {
+		if o := x.s.object(obj); o != nil && x.isSole(o) && effects.reachesInto(captured) && structOf(o.site.Type) != nil && hasCounter(structOf(o.site.Type)) {
+			x.share(obj)
+		} else if _, ok := effects.of(captured); ok || x.closure(obj) != nil {
 			x.publishLocal(obj, Event{Use, lit})
 			x.untrack(obj)
 			x.disturb(obj, func(*place) bool { return true })
@@ -121,6 +123,10 @@ func (x *explorer) deferCall(s *ast.DeferStmt) {
 		// A count says this in less than a list, unless more elements can come.
 		if o := x.s.object(in.operands[op.Operand]); o == nil || !o.is(local) || element(o.site.Type) == nil {
 			x.release(in.operands[op.Operand], Event{DeferRelease, s})
+			if o != nil && x.checking && x.streaming(o) != nil && inClause(x.streaming(o).body, s) {
+				// Whatever the scope of its variable, it matters whether the turn ends.
+				x.setVar(x.hold(x.streaming(o).body, s.Call), in.operands[op.Operand])
+			}
 			return
 		}
 	}
@@ -137,6 +143,24 @@ func (x *explorer) deferCall(s *ast.DeferStmt) {
 	x.s.defers = append(x.s.defers, in)
 }
 
+// inClause reports whether s is a statement of a case in body, and so is under no
+// condition of its own that may mean a last turn.
+func inClause(body *ast.BlockStmt, s ast.Stmt) bool {
+	for n := range ast.Preorder(body) {
+		switch n := n.(type) {
+		case *ast.CommClause:
+			if slices.Contains(n.Body, s) {
+				return true
+			}
+		case *ast.CaseClause:
+			if slices.Contains(n.Body, s) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // storeTarget returns &dst if c is arc.Store(&dst, v).
 func storeTarget(c ownership.Call) (*ast.UnaryExpr, bool) {
 	if !c.Is(storeFunc) {
@@ -149,6 +173,9 @@ func storeTarget(c ownership.Call) (*ast.UnaryExpr, bool) {
 // worthDeferring reports whether a call could change what is owned, or wait.
 func (x *explorer) worthDeferring(in *invocation) bool {
 	if x.closure(in.fun) != nil || in.Func != nil && in.Func.Name() == "Wait" {
+		return true
+	}
+	if slices.ContainsFunc(in.operands, x.inPooled) || len(x.recycles(in.Call)) > 0 {
 		return true
 	}
 	sum := x.summaryOf(in)
@@ -204,18 +231,21 @@ func (x *explorer) spawn(fun value, args []value, packs bool, at Event) {
 // concurrently accounts for a goroutine that uses some values as if it ran to
 // its end now, which gives the right counts, but not the order of events.
 func (x *explorer) concurrently(used []value, at Event, run func()) {
-	counts := make([]int8, len(x.s.heap))
+	counts, alive := make([]int8, len(x.s.heap)), make([]bool, len(x.s.heap))
 	for i, o := range x.s.heap {
-		counts[i] = o.count
+		counts[i], alive[i] = o.count, !o.is(recycled)
 	}
 	facts := slices.Clone(x.s.facts)
 	run()
 	x.s.facts = slices.DeleteFunc(x.s.facts, func(f binding) bool { return lookup(facts, f.place) != f.value })
 	for i, count := range counts {
-		if o := x.s.heap[i]; o.count < count {
-			o.hints |= shared
+		if o := x.s.heap[i]; o.count < count || alive[i] && o.is(recycled) {
+			o.flags, o.hints = o.flags&^recycled, o.hints|shared|recycledElsewhere
 		} else if slices.Contains(used, outside+value(i)) && o.site.kind == ownedSite {
 			o.goAt = &at
 		}
+	}
+	for _, v := range used {
+		x.expose(v, at)
 	}
 }

@@ -10,6 +10,7 @@ func (x *explorer) collect(at Event) {
 	s := x.s
 	s.vars = slices.DeleteFunc(s.vars, func(b binding) bool { return x.spent(b, at) })
 	x.fold()
+	x.noteLost(at)
 
 	number := make([]value, len(s.heap)) // the new ones, or unknown if lost
 	var heap []*object
@@ -95,11 +96,15 @@ func (x *explorer) visitParts(v value, visit func(value)) {
 func (x *explorer) significant(v value) (yes bool) {
 	x.s.contents(v, func(v value, o *object) bool {
 		switch {
+		case o.is(recycled):
+			yes = yes || o.site.kind != elementSite
 		case o.is(untracked):
 			yes = yes || o.site.kind == elementSite && x.s.holds(o.owner)
 		case o.count != 0, o.deferred != 0, o.is(offered):
 			yes = true
 		case o.is(displaced):
+		case o.site.fallible && o.givenAt != nil && o.givenAt.Kind == Store && o.field != nil:
+			yes = true // which keeps success apart from failure
 		case !o.is(pending), o.givenAt != nil:
 			yes = yes || o.site.kind == operandSite || x.mortal(v)
 		}
@@ -111,7 +116,8 @@ func (x *explorer) significant(v value) (yes bool) {
 // mortal reports whether v is borrowed from something that this function ends.
 func (x *explorer) mortal(v value) (yes bool) {
 	x.s.lineage(v, func(u value, o *object) bool {
-		yes = o.site.untilStep || u != v && o.site.kind == ownedSite && !o.is(untracked)
+		yes = o.site.untilStep || u != v && o.site.kind == ownedSite && !o.is(untracked) ||
+			x.checking && x.s.object(v).site.kind == viewSite && (u != v || o.site.followed)
 		return !yes
 	})
 	return yes
@@ -122,7 +128,7 @@ func (x *explorer) mortal(v value) (yes bool) {
 func (x *explorer) spent(b binding, at Event) bool {
 	o := x.s.object(b.value)
 	if o.site.kind == opaqueSite && o.site.Node == x.layout.names[b.place.variable] && !x.significant(b.value) {
-		return len(o.parts) == 0 // getVar will make another
+		return len(o.parts) == 0 && !o.is(poolable) && (!x.checking || !x.s.owns(b.value)) // getVar will make another
 	}
 	last, ok := x.layout.lastUse[b.place.variable]
 	if !ok || at.Kind != Statement || last > at.Node.End() || at.Node == x.body || x.frame.depth > 0 {

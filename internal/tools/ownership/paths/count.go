@@ -14,7 +14,7 @@ func (x *explorer) retain(v value, at Event) {
 		case o.is(local):
 			x.untrack(v) // it may pass the retain on to its parts
 		case o.nilness != zero && o.site.kind != viewSite:
-			o.retainedAt = &at
+			o.retainedAt, o.site.followed = &at, true
 			if o.count++; o.count > maxCount {
 				o.flags |= untracked
 			}
@@ -48,10 +48,14 @@ func (x *explorer) release(v value, at Event) {
 func (x *explorer) giveUp(v value, at Event) {
 	o := x.s.object(v)
 	o.site.disposed = true
+	o.takeBack(at)
 	if o.held() <= 0 && (at.Kind == Release || at.Kind == DeferRelease || at.Kind == Consume) {
 		x.drawOnOwner(v, at)
 	}
 	if o.is(untracked) || o.nilness == zero || o.site.kind == viewSite || o.site.kind == closureSite {
+		return
+	}
+	if x.kinds.idempotent(o.site.Type) && int(o.count) <= o.floor() {
 		return
 	}
 	if at.Kind == DeferRelease && (o.deferred == 0 || int(o.deferDepth) == x.frame.depth) {

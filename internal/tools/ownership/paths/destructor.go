@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/paths/alias"
 )
 
 // isDestructor reports whether fn is the method that ends its receiver.
@@ -65,11 +66,22 @@ func (a *analysis) missedFieldsOf(st *types.Struct, methods []*ast.FuncDecl) (fa
 	if destructor == nil || released[ownership.AnyField] {
 		return nil
 	}
+	// An embedded struct that a constructor gives must have its own release called.
+	for f := range st.Fields() {
+		if u := a.known.fields[f.Origin()]; a.checking && isEmbeddedStruct(f) && u != nil && u.filled.Node != nil && !a.callsRelease(methods, f, released) {
+			faults = append(faults, Fault{Kind: FieldMissed, Field: f, At: Event{Use, destructor}, Before: u.filled})
+		}
+	}
+	if faults != nil {
+		return faults
+	}
 	for _, field := range flatFields(st) {
 		u := a.known.fields[field]
 		inner := structOf(field.Type())
 		switch {
-		case u == nil || u.filled.Node == nil || u.scratch || released[field.Name()]:
+		case u == nil || u.filled.Node == nil || u.scratch || released[field.Name()] || a.kinds.optional(field.Type()):
+		case alias.IsData(element(field.Type())) && !a.kinds.counted(field.Type()):
+			// What happens to each slice of plain bytes in it is not followed.
 		case !filled[field.Name()] && !a.answersFor(st, field, released):
 			// Other types that embed the same struct may be the ones to fill it.
 		case destructor.Name == "Dealloc" && a.kinds.runtime.Counted(field.Type()):
@@ -82,12 +94,30 @@ func (a *analysis) missedFieldsOf(st *types.Struct, methods []*ast.FuncDecl) (fa
 	return faults
 }
 
+// callsRelease reports whether one of some methods releases the embedded struct in
+// field, or any field of that.
+func (a *analysis) callsRelease(methods []*ast.FuncDecl, field *types.Var, released map[string]bool) bool {
+	for _, decl := range methods {
+		for n := range ast.Preorder(decl) {
+			if s, ok := n.(ast.Stmt); ok {
+				if _, subject, _ := a.counts(s); subject != nil && strings.HasSuffix(types.ExprString(subject), "."+field.Name()) {
+					return true
+				}
+			}
+		}
+	}
+	return slices.ContainsFunc(flatFields(structOf(field.Type())), func(f *types.Var) bool { return released[f.Name()] })
+}
+
 // answersFor reports whether field is st's own, or is in an embedded struct that
 // has a destructor, which st's neither calls nor replaces by releasing its fields.
 func (a *analysis) answersFor(st *types.Struct, field *types.Var, released map[string]bool) bool {
 	for f := range st.Fields() {
 		if f == field {
 			return true
+		}
+		if u := a.known.fields[field]; a.checking && isEmbeddedStruct(f) && u.constructs == structOf(f.Type()) && a.kinds.of(f.Type()) == nil {
+			return true // every struct that embeds one has it filled
 		}
 		if isEmbeddedStruct(f) && a.kinds.of(f.Type()) != nil {
 			if inner := flatFields(structOf(f.Type())); slices.Contains(inner, field) {

@@ -14,6 +14,7 @@ type exit struct {
 	// verdict is nonzero if the function says that it succeeded, zero if it says
 	// that it failed, and otherwise unknown.
 	verdict  value
+	flag     value // of the result that flagOf names
 	operands []operandFate
 	results  []resultFate
 }
@@ -32,6 +33,9 @@ type resultFate struct {
 	absent, made bool
 	ownership.Outcome
 	origin Origin
+	// contract is that of a function value, and idle is its finding's.
+	contract ownership.Summary
+	idle     bool
 }
 
 // leave returns from the current frame, with the given results.
@@ -104,6 +108,9 @@ func (x *explorer) unwind(at Event) {
 	if i := verdict(x.sig); i >= 0 && s.nilness(s.results[i]) != unknown {
 		e.verdict = truth(s.nilness(s.results[i]) == success(x.sig.Results().At(i).Type()))
 	}
+	if i := flagOf(x.sig); i >= 0 {
+		e.flag = s.nilness(s.results[i])
+	}
 	for _, o := range slices.Backward(s.heap) {
 		if o.site.kind == elementSite && !o.is(taken) && o.held() < 0 && x.sweep(o, at) {
 			o.count, o.deferred = 0, 0
@@ -111,21 +118,34 @@ func (x *explorer) unwind(at Event) {
 	}
 	x.releaseDeferred()
 	for _, v := range s.results {
-		x.use(v, at)
+		// What comes with a failure is not looked at.
+		if o := s.object(v); o != nil && (e.verdict != zero || !isError(lastResult(x.sig)) || !o.is(recycled)) {
+			x.use(v, at)
+			x.checkHeld(v, at)
+			x.checkCaptured(v, at)
+		}
 	}
 	x.checkStored(at)
+	for _, v := range s.results {
+		if x.checking && x.closure(v) != nil {
+			x.escape(v) // it may be what releases the other results
+		}
+	}
 	for i, v := range s.results {
 		e.results = append(e.results, x.handOver(v, x.sig.Results().At(i).Type(), at))
 	}
 	for i := range ownership.Operands(x.sig) {
+		x.completeHandoff(s.object(operand(i)), at)
 		e.operands = append(e.operands, x.fate(s.object(operand(i))))
 	}
 	for _, p := range s.heap[0].parts {
+		x.completeHandoff(s.object(p.value), at)
 		if c := s.object(p.value); c.is(pending) && (c.held() != 0 || c.is(untracked|offered)) {
 			x.noteChange(outside, p.place, releases)
 			c.flags |= untracked // it is for the function around this one to judge
 		}
 	}
+	x.noteLost(at)
 	for _, o := range slices.Backward(s.heap) {
 		if o.site.kind != operandSite {
 			x.settle(o, at)
@@ -141,7 +161,10 @@ func (x *explorer) releaseDeferred() {
 		if o.deferred == 0 || int(o.deferDepth) != x.frame.depth {
 			continue
 		}
-		if o.held() < o.floor() && !o.is(offered) {
+		if x.kinds.idempotent(o.site.Type) {
+			o.deferred = min(o.deferred, o.count-int8(o.floor()))
+		}
+		if o.held() < o.floor() && (!o.is(offered) || x.checking && o.field == nil) {
 			x.settle(o, Event{})
 		}
 		o.count, o.deferred = o.count-o.deferred, 0
@@ -158,8 +181,9 @@ func (x *explorer) checkStored(at Event) {
 		x.s.contents(outside+value(i), func(v value, o *object) bool {
 			if (o.site.kind == viewSite || o.site.kind == borrowedSite) && o.givenAt != nil && o.count == 0 {
 				x.checkAlive(v, *o.givenAt)
+				x.checkNextStep(v, i-1)
 			}
-			return true
+			return !o.is(recycled) && (!x.checking || o.hints&copied == 0)
 		})
 	}
 }
@@ -178,6 +202,14 @@ func (x *explorer) handOver(v value, t types.Type, at Event) resultFate {
 	switch {
 	case o.site.kind == closureSite:
 		x.escape(v)
+		if f := x.findings[x.closure(v)]; f != nil && x.contracts && x.passesCounted(t) {
+			r.contract, r.idle = f.summary, f.idle
+			if _, iterator := ownership.Callable(t); iterator {
+				r.contract = f.summary.Value(0)
+			}
+		}
+	case o.site.kind == contractSite:
+		r.contract = o.site.contract
 	case o.site.kind == inertSite:
 		r.Outcome = ownership.Is(ownership.Owned, ownership.NoOperand)
 		r.Inert = true
@@ -187,10 +219,12 @@ func (x *explorer) handOver(v value, t types.Type, at Event) resultFate {
 	case o.held() > 0 && !o.is(offered):
 		if !lendsOnly {
 			r.Outcome = ownership.Is(ownership.Owned, ownership.NoOperand)
+			r.Guessed = x.checking && o.site.guessed
 			if r.Closer = o.site.closer; o.site.wraps != nil {
 				r.Wraps, r.From = true, o.site.wraps.operand
 			}
 			o.site.disposed = true
+			o.takeBack(at)
 			o.count--
 			o.hints |= shared
 		}
@@ -198,7 +232,7 @@ func (x *explorer) handOver(v value, t types.Type, at Event) resultFate {
 		r.Outcome = ownership.Is(ownership.Owned, ownership.NoOperand) // a copy, whose fields have been retained
 	case o.site.kind == operandSite && o.count == 0:
 		r.Outcome = ownership.Is(ownership.Alias, o.site.operand)
-	case o.site.kind == opaqueSite, o.is(offered), o.count < 0, o.site.kind == localSite:
+	case o.site.kind == opaqueSite, o.site.kind == pooledSite, o.is(offered), o.count < 0, o.site.kind == localSite:
 		x.untrack(v)
 	case x.moveOut(v):
 		r.Outcome = ownership.Is(ownership.Owned, ownership.NoOperand)
@@ -217,7 +251,7 @@ func (x *explorer) loan(v value) ownership.Outcome {
 	if o.site.kind == viewSite {
 		out.Mode = ownership.View
 	} else if field := x.fieldOf(v); field != nil {
-		if x.role(field) != Owns {
+		if x.evidence.lent[field] = true; x.role(field) != Owns {
 			x.evidence.pass(field)
 		}
 		if x.flagged(field) {
@@ -234,7 +268,7 @@ func (x *explorer) loan(v value) ownership.Outcome {
 			}
 		case ownedSite:
 			out.Known = out.Known && o.count <= 0 // or else its leak is the fault
-		case opaqueSite, localSite, inertSite:
+		case opaqueSite, pooledSite, localSite, inertSite, contractSite:
 			out.Known = out.Known && o == x.s.heap[0] || out.Mode == ownership.View
 		}
 		return true
@@ -270,12 +304,13 @@ func (x *explorer) handOverLocal(v value, t types.Type, at Event) resultFate {
 }
 
 // forwardsTo returns the part of a local struct whose release it has by
-// embedding, so that the two share a count. It returns unknown if there is none.
+// embedding, or passes on to, so that the two share a count. It returns unknown if there is none.
 func (x *explorer) forwardsTo(o *object) value {
 	if c := x.kinds.of(o.site.Type); c != nil {
 		for _, p := range o.parts {
-			if p.place != nil && p.place.field != nil && p.place.field.Embedded() {
-				if inner := x.kinds.of(p.place.field.Type()); inner != nil && inner.Release[0].Func == c.Release[0].Func {
+			if p.place != nil && p.place.field != nil {
+				if inner := x.kinds.of(p.place.field.Type()); inner != nil &&
+					(p.place.field.Embedded() && inner.Release[0].Func == c.Release[0].Func || x.checking && x.forwards(c, p.place.field)) {
 					for _, q := range o.parts {
 						if q != p {
 							x.untrack(q.value)
@@ -287,6 +322,21 @@ func (x *explorer) forwardsTo(o *object) value {
 		}
 	}
 	return unknown
+}
+
+// forwards reports whether every retain and release of a struct of the user's is
+// passed on to a field. Its own count, if it has one, then decides nothing.
+func (a *analysis) forwards(c *ownership.Counting, field *types.Var) bool {
+	passesOn := func(op ownership.Operation, kind EventKind) bool {
+		decl := a.decls[op.Func.Origin()]
+		return decl != nil && decl.Body != nil && slices.ContainsFunc(decl.Body.List, func(s ast.Stmt) bool {
+			_, subject, k := a.counts(s)
+			sel, ok := subject.(*ast.SelectorExpr)
+			return ok && a.Info.Uses[sel.Sel] == field && (k == Retain) == (kind == Retain)
+		})
+	}
+	return len(c.Retain) > 0 && c.Release[0].Func.Signature().Recv() != nil &&
+		a.Libraries.Counting(c.Release[0].Func.Signature().Recv().Type()) == nil && passesOn(c.Retain[0], Retain) && passesOn(c.Release[0], Release)
 }
 
 // untrackLoans stops tracking what the local container v has from sites of
@@ -349,7 +399,8 @@ func (x *explorer) fate(o *object) operandFate {
 	case o.hints&(shared|backed) != 0:
 		f.use = ownership.Retains
 	}
-	if o.is(late) && o.count == 0 && o.retainedAt != nil {
+	// Unless the field lends its value, the caller's has a reference of its own.
+	if o.is(late) && o.count == 0 && o.retainedAt != nil && (o.field == nil || o.field.Exported() || x.known.lent[o.field]) {
 		x.report(ReleasedEarly, o, o.retainedAt, o.endedAt)
 	}
 	return f

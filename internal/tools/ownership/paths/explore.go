@@ -47,6 +47,9 @@ type explorer struct {
 	// stored holds the fields whose elements the function has assigned.
 	stored  map[*types.Var]bool
 	inlined map[*ast.FuncLit]bool
+	// stepped is a call that advances a reader, if there is one.
+	stepped   *Event
+	callbacks map[*types.Var]*callback
 	// tooLarge is set once the function is given up.
 	tooLarge bool
 
@@ -209,10 +212,10 @@ func (x *explorer) create(s *site, owner value) value {
 	o := object{site: s}
 	switch s.kind {
 	case ownedSite:
-		o.count = 1
+		o.count, s.followed = 1, true
 	case localSite:
 		o.flags = local
-	case inertSite:
+	case inertSite, contractSite:
 		o.flags = untracked
 	}
 	length := 0
@@ -242,7 +245,10 @@ func (x *explorer) explore() {
 		if x.promise != nil && x.promise.Use(i) == ownership.Consumes {
 			x.s.object(obj).count = 1
 		}
-		if x.kinds.carries(v.Type()) {
+		if x.layout.pooled[v] {
+			x.pool(obj, x.node, v.Type())
+		}
+		if x.kinds.carries(v.Type()) || x.layout.pooled[v] {
 			x.setVar(v, obj)
 		}
 	}
@@ -270,17 +276,30 @@ func within(pos token.Pos, node ast.Node) bool { return node.Pos() <= pos && pos
 
 // report records a fault in o, and stops tracking o.
 func (x *explorer) report(kind FaultKind, o *object, at, before *Event) {
-	if !x.s.ended && !o.is(untracked) {
-		f := Fault{Kind: kind, Origin: o.site.Origin, Field: o.field}
-		if at != nil {
-			f.At = *at
+	if !o.is(untracked) {
+		if !x.kinds.allows(kind, o.site) {
+			x.record(kind, o.site.Origin, o.field, at, before)
 		}
-		if before != nil {
-			f.Before = *before
-		}
-		if !slices.Contains(x.faults, f) {
-			x.faults = append(x.faults, f)
-		}
+		x.account(o)
 	}
-	o.flags |= untracked
+}
+
+// account stops tracking o, with nothing about it left unknown.
+func (x *explorer) account(o *object) {
+	if o.flags |= untracked; x.checking {
+		o.hints |= accounted
+	}
+}
+
+func (x *explorer) record(kind FaultKind, origin Origin, field *types.Var, at, before *Event) {
+	f := Fault{Kind: kind, Origin: origin, Field: field}
+	if at != nil {
+		f.At = *at
+	}
+	if before != nil {
+		f.Before = *before
+	}
+	if !x.s.ended && !slices.Contains(x.faults, f) {
+		x.faults = append(x.faults, f)
+	}
 }

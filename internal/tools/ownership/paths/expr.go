@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/paths/alias"
 )
 
 // eval evaluates an expression for its value, which is a use of that.
@@ -57,6 +58,9 @@ func (x *explorer) peek(e ast.Expr) value {
 		return x.load(base, x.of(e.Index), elementSite, e)
 	case *ast.SliceExpr:
 		v := x.eval(e.X)
+		if v < outside && isAggregate(x.Info.TypeOf(e.X)) {
+			v = max(v, x.interior(e.X, e))
+		}
 		for _, bound := range []ast.Expr{e.Low, e.High, e.Max} {
 			x.eval(bound)
 		}
@@ -69,9 +73,15 @@ func (x *explorer) peek(e ast.Expr) value {
 		}
 		return v
 	case *ast.StarExpr:
+		if addr := alias.Punned(x.Info, e); addr != nil && x.checking {
+			return x.eval(addr.X)
+		}
 		base := x.eval(e.X)
 		if isAggregate(x.Info.TypeOf(e)) {
 			return x.copyOf(base, e)
+		}
+		if v := x.bufferOf(base, nil, e); v != unknown {
+			return v
 		}
 		return x.load(base, x.compose("*"), fieldSite, e)
 	case *ast.TypeAssertExpr:
@@ -122,7 +132,7 @@ func (x *explorer) nonNil(v value) value {
 
 // copyOf returns the struct that e copies out of base. A copy outlives a view.
 func (x *explorer) copyOf(base value, e ast.Expr) value {
-	if b := x.s.object(base); b != nil && b.site.kind == viewSite && !x.kinds.holds(x.Info.TypeOf(e), 2) {
+	if b := x.s.object(base); b != nil && (b.site.kind == viewSite && !x.kinds.holds(x.Info.TypeOf(e), 2) || x.inPooled(base)) {
 		return unknown
 	} else if b != nil {
 		b.hints |= copied
@@ -168,22 +178,6 @@ func (x *explorer) unary(e *ast.UnaryExpr) value {
 	return unknown
 }
 
-// receive returns a value of type t from a Go channel. The receiver owns it.
-func (x *explorer) receive(at ast.Node, t types.Type) value {
-	x.synchronize()
-	if x.kinds.of(t) != nil {
-		return x.create(x.site(ownedSite, at, 0, t), unknown)
-	}
-	return unknown
-}
-
-// synchronize notes that the path may have waited for its goroutines.
-func (x *explorer) synchronize() {
-	for _, o := range x.s.heap {
-		o.goAt = nil
-	}
-}
-
 func (x *explorer) selector(e *ast.SelectorExpr) value {
 	sel := x.Info.Selections[e]
 	if sel == nil || sel.Kind() == types.MethodExpr {
@@ -201,6 +195,9 @@ func (x *explorer) selector(e *ast.SelectorExpr) value {
 		return nonzero
 	case isEmbeddedStruct(field):
 		return base
+	}
+	if v := x.bufferOf(base, field.Origin(), e); v != unknown {
+		return v
 	}
 	return x.load(base, x.ofVar(field), fieldSite, e)
 }
@@ -238,6 +235,10 @@ func (x *explorer) literal(e *ast.CompositeLit) value {
 		case st != nil && isEmbeddedStruct(key.field) && o.is(local):
 			parts, hints = append(parts, o.parts...), hints|o.hints&changed
 		case st != nil && isEmbeddedStruct(key.field):
+			if x.isSole(o) {
+				x.evidence.fill(key.field, Event{Store, elt})
+				x.account(o)
+			}
 			x.untrack(v)
 			hints |= changed
 		default:
@@ -270,9 +271,9 @@ func (x *explorer) convert(e *ast.CallExpr) value {
 	v := x.eval(e.Args[0])
 	from, to := x.Info.TypeOf(e.Args[0]), x.Info.TypeOf(e)
 	switch o := x.s.object(v); {
-	case isBasic(from, types.IsString) != isBasic(to, types.IsString) && !ownership.IsInterface(to):
-		return unknown // a copy
-	case o != nil && o.site.kind == viewSite:
+	case alias.Copies(from, to) && (x.viewable(v) || !isAggregate(to)):
+		return unknown
+	case o != nil && o.site.kind == viewSite, x.viewable(v):
 		if !canView(to) && !ownership.IsInterface(to) {
 			return unknown
 		}

@@ -18,7 +18,8 @@ type Fault struct {
 	Field *types.Var
 	// Untouched is set on a Leak if no path gives the reference up, and Certain
 	// if every path to At loses it. Neither is set if something borrowed from it
-	// might outlive an added release.
+	// might outlive an added release, or if its ownership is a guess. Certain is
+	// set on a ReleasedTwice if it is no guess.
 	Untouched, Certain bool
 }
 
@@ -27,18 +28,22 @@ type FaultKind uint8
 
 // The kinds of Fault, and what their events are.
 const (
-	Leak              FaultKind = iota // lost At; Before is the retain, if that acquired it
-	Overwritten                        // Field is assigned At, and its old value lost
-	ReleasedTwice                      // released At, and given up Before
-	NotOwned                           // released or handed over At, but only borrowed
-	UsedAfterRelease                   // used At; it or its owner was released Before
-	UsedAfterStep                      // used At; its lender advanced Before
-	ReleasedEarly                      // Field is released Before its new value is retained At
-	DeferredInLoop                     // released At, by a defer in a streaming loop
-	FreedUnderGo                       // released At, while the goroutine started Before uses it
-	ReleasedInDealloc                  // Field is released At, and again by the runtime
-	FieldMissed                        // the destructor At misses Field, which is filled Before
-	TooLarge                           // the function At was skipped
+	Leak                FaultKind = iota // lost At; Before is the retain, if that acquired it
+	Overwritten                          // Field is assigned At, and its old value lost
+	ReleasedTwice                        // released At, and given up Before
+	NotOwned                             // released or handed over At, but only borrowed
+	UsedAfterRelease                     // used At; it or its owner was released Before
+	UsedAfterStep                        // used At; its lender advanced Before
+	ReleasedEarly                        // Field is released Before its new value is retained At
+	DeferredInLoop                       // released At, by a defer in a streaming loop
+	FreedUnderGo                         // released At, while the goroutine started Before uses it
+	ReleasedInDealloc                    // Field is released At, and again by the runtime
+	FieldMissed                          // the destructor At misses Field, which is filled Before
+	NotTakenOver                         // the parameter At is borrowed, but other functions of Origin.Type take it over
+	ContractLeak                         // the function value At gives what is not taken, or does not take what is given
+	ContractOverrelease                  // the function value At takes what is lent, or lends what is taken
+	RecycledTwice                        // given to a pool At, and Before
+	TooLarge                             // the function At was skipped
 )
 
 // An Origin is where a function came by a value.
@@ -86,6 +91,8 @@ const (
 	Store                         // an assignment to a place that owns
 	Send                          // a send on a Go channel
 	Step                          // a call that advances a reader
+	Recycle                       // a call that gives a value back to a pool
+	Yield                         // the end of a call that lends a value to a callback
 	Go                            // the start of a goroutine
 	Use                           // any other mention
 )

@@ -19,6 +19,8 @@ const (
 // evidence is what the functions of a package show of its fields.
 type evidence struct {
 	fields map[*types.Var]*fieldUse
+	// lent holds the fields whose values some function returns with no retain.
+	lent map[*types.Var]bool
 	// initializers holds the functions that are called on a new object.
 	initializers map[*types.Func]bool
 }
@@ -33,10 +35,12 @@ type fieldUse struct {
 	scratch bool
 	// filled is a store of a reference that nothing else releases, if there is one.
 	filled Event
+	// constructs is the struct that has the field, if a function fills it and returns that.
+	constructs *types.Struct
 }
 
 func newEvidence() *evidence {
-	return &evidence{make(map[*types.Var]*fieldUse), make(map[*types.Func]bool)}
+	return &evidence{make(map[*types.Var]*fieldUse), make(map[*types.Var]bool), make(map[*types.Func]bool)}
 }
 
 func (e *evidence) of(field *types.Var) *fieldUse {

@@ -60,6 +60,9 @@ func (x *explorer) give(v value, k sink) {
 			o.field = k.field
 			if o.held() > 0 {
 				x.evidence.fill(k.field, k.Event)
+				if st := structOf(lastResult(x.sig)); st != nil && slices.Contains(slices.Collect(st.Fields()), k.field) {
+					x.evidence.of(k.field).constructs = st
+				}
 			}
 		}
 		if o.held() <= 0 && x.moveOut(v) {

@@ -21,10 +21,13 @@ type function struct {
 
 // A finding is what exploring a function found.
 type finding struct {
-	summary ownership.Summary
-	changes []change
-	faults  []Fault
-	inlined map[*ast.FuncLit]bool
+	summary    ownership.Summary
+	changes    []change
+	faults     []Fault
+	references []Reference
+	inlined    map[*ast.FuncLit]bool
+	// idle is set if it is an iterator that yields nothing counted.
+	idle bool
 	// skipped is set if the function was too large, or is still being explored.
 	skipped bool
 }
@@ -38,6 +41,11 @@ func (f *finding) of(v *types.Var) (changeKind, bool) {
 	return releases, f.skipped
 }
 
+// reachesInto reports whether a literal changes only the fields of v's value.
+func (f *finding) reachesInto(v *types.Var) bool {
+	return !f.skipped && slices.ContainsFunc(f.changes, func(c change) bool { return c.variable == v && !c.direct })
+}
+
 func (f *finding) assigns(v *types.Var) bool {
 	return f.skipped || slices.ContainsFunc(f.changes, func(c change) bool { return c.variable == v && c.assigned })
 }
@@ -45,17 +53,25 @@ func (f *finding) assigns(v *types.Var) bool {
 func (a *analysis) explore(f *function, l *layout) *finding {
 	x := &explorer{
 		analysis: a, function: f, layout: l, places: newPlaces(a.Info),
-		sites:    make(map[siteKey]*site),
-		stored:   make(map[*types.Var]bool),
-		inlined:  make(map[*ast.FuncLit]bool),
-		arrivals: make(map[ast.Node]int),
-		losses:   make(map[loss]int),
+		sites:     make(map[siteKey]*site),
+		stored:    make(map[*types.Var]bool),
+		inlined:   make(map[*ast.FuncLit]bool),
+		arrivals:  make(map[ast.Node]int),
+		callbacks: make(map[*types.Var]*callback),
+		losses:    make(map[loss]int),
 	}
 	if x.explore(); x.tooLarge {
-		return &finding{skipped: true, faults: []Fault{{Kind: TooLarge, At: Event{Use, f.node}}}}
+		skipped := &finding{skipped: true, references: x.references()}
+		for i := range skipped.references {
+			skipped.references[i].Lost = Event{Use, f.node}
+		}
+		if l.counts {
+			skipped.faults = []Fault{{Kind: TooLarge, At: Event{Use, f.node}}}
+		}
+		return skipped
 	}
 	x.s = new(state)
-	sum := ownership.Summary{Source: ownership.FromBody}
+	sum := ownership.Summary{Source: ownership.FromBody, Flag: x.inferFlag()}
 	for i := range ownership.Operands(f.sig) {
 		sum.Uses = append(sum.Uses, x.inferUse(i))
 	}
@@ -67,13 +83,18 @@ func (a *analysis) explore(f *function, l *layout) *finding {
 			sum.Changes = append(sum.Changes, c.Change)
 		}
 	}
+	sum.Values = append(x.inferCallbacks(), x.inferResults()...)
 	for i, fault := range x.faults {
-		if s := x.sites[siteKey{fault.Origin.Node, ownedSite, fault.Origin.Result}]; s != nil && fault.Kind == Leak && !s.lent {
+		if s := x.sites[siteKey{fault.Origin.Node, ownedSite, fault.Origin.Result}]; s == nil || s.guessed {
+			continue
+		} else if fault.Kind == ReleasedTwice {
+			x.faults[i].Certain = true
+		} else if fault.Kind == Leak && !s.lent {
 			x.faults[i].Untouched = !s.disposed
 			x.faults[i].Certain = x.losses[loss{s, fault.At.Node}] == x.arrivals[fault.At.Node]
 		}
 	}
-	return &finding{summary: sum, changes: x.changes, faults: x.faults, inlined: x.inlined}
+	return &finding{summary: sum, changes: x.changes, idle: x.isIdle(), faults: x.faults, references: x.references(), inlined: x.inlined}
 }
 
 // inferUse returns the use of operand i that all exits agree on, and reports
@@ -90,7 +111,7 @@ func (x *explorer) inferUse(i int) ownership.Use {
 			x.report(Leak, &f.object, &e.at, f.object.retainedAt)
 			f.use = ownership.Retains
 		}
-		if f.use == ownership.Consumes && (x.promise != nil || f.object.count < -1) {
+		if f.use == ownership.Consumes && (x.promise != nil && x.promise.Use(i) != ownership.Keeps || f.object.count < -1) {
 			x.overdrawnOperand(&f.object)
 		}
 		uses = append(uses, f.use)
@@ -169,6 +190,7 @@ func (x *explorer) inferOutcome(i int, uses []ownership.Use) ownership.Outcome {
 		case (out.Mode == ownership.Owned) != (r.Mode == ownership.Owned):
 			conflict = true
 		case out.Mode == ownership.Owned:
+			out.Guessed = out.Guessed || r.Guessed
 			if out.Result != r.Result {
 				out.Wraps, out.From = false, ownership.NoOperand
 			}
@@ -182,11 +204,29 @@ func (x *explorer) inferOutcome(i int, uses []ownership.Use) ownership.Outcome {
 		}
 	}
 	t := x.sig.Results().At(i).Type()
-	if x.kinds.counted(t) && x.promisesOwned(conflict) {
-		for _, e := range loans {
-			if r := e.results[i]; r.Mode != ownership.Pooled && (r.Mode != ownership.Alias || uses[r.From] <= ownership.Retains && !x.defaults(i, r.From)) {
+	// A slice that is passed in and returned is only being added to.
+	grown := x.checking && x.promise == nil && x.kinds.of(t) == nil && appends(x.sig, i)
+	// That the other paths give must be more than a guess about a function value.
+	mixed := conflict && slices.ContainsFunc(x.exits, func(e exit) bool {
+		r := e.results[i]
+		call, _ := r.origin.Node.(*ast.CallExpr)
+		return r.Known && r.Mode == ownership.Owned && (!r.Guessed || call == nil || !x.isValueCall(call))
+	})
+	if x.kinds.counted(t) && x.promisesOwned(mixed) && !grown {
+		wrong := slices.DeleteFunc(slices.Clone(loans), func(e exit) bool {
+			r := e.results[i]
+			return r.Mode == ownership.Pooled || r.Mode == ownership.Alias && (uses[r.From] > ownership.Retains || x.defaults(i, r.From))
+		})
+		for _, e := range wrong {
+			// A caller can tell its own argument from a new value.
+			if r := e.results[i]; r.Mode != ownership.Alias || x.promise != nil || !x.usage.compared[x.fn] {
 				x.report(NotOwned, &object{site: &site{Origin: r.origin}}, &e.at, nil)
 			}
+		}
+		// Either way, callers have something to release on the other paths.
+		if x.checking && conflict && len(wrong) == len(loans) {
+			out = ownership.Is(ownership.Owned, ownership.NoOperand)
+			conflict, doubt = false, true
 		}
 	}
 	switch {
@@ -221,7 +261,7 @@ func (x *explorer) defaults(i, operand int) bool {
 // owned, given whether some of its paths give and others lend.
 func (x *explorer) promisesOwned(mixed bool) bool {
 	if x.promise != nil {
-		return x.promise.Outcome(0).Mode == ownership.Owned
+		return x.promise.Outcome(0).Known && x.promise.Outcome(0).Mode == ownership.Owned
 	}
 	// A bool among the results may say which it is.
 	for v := range x.sig.Results().Variables() {

@@ -31,7 +31,7 @@ func (x *explorer) fold() {
 			// An object that is there twice may own one reference or two.
 			if first != p.value || s.object(first).held() > 0 {
 				s.contents(p.value, func(_ value, c *object) bool {
-					c.flags |= untracked
+					x.account(c)
 					return c.is(local)
 				})
 			}
@@ -50,7 +50,7 @@ func (s *state) appendShape(b []byte, v value, named []value, depth int) []byte 
 	case o.is(untracked):
 		return append(b, 2)
 	}
-	b = appendInts(b, 3, int(o.site.kind), int(o.count), int(o.deferred), int(o.flags))
+	b = appendInts(b, 3, int(o.site.kind), o.site.slot, int(o.count), int(o.deferred), int(o.flags))
 	b = s.appendShape(b, o.owner, named, depth-1)
 	for _, p := range o.parts {
 		b = s.appendShape(appendInts(b, p.place.order()), p.value, named, depth-1)
@@ -70,10 +70,10 @@ func (s *state) key() string {
 	b := make([]byte, 0, 16*len(s.heap))
 	b = appendInts(b, int(truth(s.branch)), len(s.heap), len(s.vars), len(s.defers))
 	for _, o := range s.heap {
-		if o.is(untracked) && o.site.kind != elementSite && o.site.kind != closureSite {
-			b = appendInts(b, -1-int(o.site.kind))
+		if o.is(untracked) && o.site.kind != elementSite && o.site.kind != closureSite && o.site.kind != contractSite {
+			b = appendInts(b, -1-int(o.site.kind), int(o.flags&(poolable|recycled)))
 		} else {
-			b = appendInts(b, o.site.id, int(o.count), int(o.deferred), int(o.flags))
+			b = appendInts(b, o.site.id, int(o.count), int(o.deferred), int(o.flags), int(truth(o.handed != nil)))
 		}
 		b = appendInts(b, int(o.owner), len(o.parts))
 		for _, p := range o.parts {

@@ -54,13 +54,38 @@ func (k *kinds) holder(t types.Type) *ownership.Counting {
 		return nil
 	}
 	for f := range st.Fields() {
-		if c := k.of(innermost(f.Type())); c != nil {
+		if c := k.of(innermost(f.Type())); c != nil && !c.Optional && !c.Idempotent {
 			if release := method(c.Release); release != nil {
 				return &ownership.Counting{Release: release, Retain: method(c.Retain)}
 			}
 		}
 	}
 	return nil
+}
+
+// idempotent reports whether a value of type t may be released once too often.
+func (k *kinds) idempotent(t types.Type) bool {
+	c := k.of(innermost(t))
+	return c != nil && c.Idempotent
+}
+
+// optional reports whether a value of type t need not be released.
+func (k *kinds) optional(t types.Type) bool {
+	c := k.of(innermost(t))
+	return c != nil && c.Optional
+}
+
+// allows reports whether the library of a site's objects permits what would
+// otherwise be a fault.
+func (k *kinds) allows(kind FaultKind, s *site) bool {
+	switch kind {
+	case Leak, Overwritten, DeferredInLoop:
+		// Whoever passed it can release it again, and so cover every path.
+		return k.optional(s.Type) || k.idempotent(s.Type) && s.kind != ownedSite
+	case ReleasedTwice, NotOwned:
+		return k.idempotent(s.Type)
+	}
+	return false
 }
 
 // counted reports whether t is counted, or is a collection of counted values.
@@ -71,7 +96,7 @@ func (k *kinds) counted(t types.Type) bool {
 // bundle reports whether t is a struct or array that holds arc's handles by
 // value, and has no release of its own.
 func (k *kinds) bundle(t types.Type) bool {
-	return k.runtime.Counted(t) && k.of(t) == nil && ownership.RuntimeType(t) == ""
+	return k.runtime.Counted(t) && isAggregate(t) && k.of(t) == nil && ownership.RuntimeType(t) == ""
 }
 
 // ofRuntime reports whether the references in a t are those of package arc.

@@ -7,11 +7,13 @@ import (
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/paths/alias"
 )
 
 // A layout is what one look at a declaration's syntax says of its variables.
 // It serves the function literals inside the declaration too.
 type layout struct {
+	fn    *types.Func // that is declared, or nil
 	names map[*types.Var]*ast.Ident
 	// lastUse is the position after which a variable is not needed.
 	lastUse map[*types.Var]token.Pos
@@ -21,8 +23,12 @@ type layout struct {
 	reassigned map[*types.Var]bool
 	captures   map[*ast.FuncLit][]*types.Var
 	literals   []*ast.FuncLit
-	// relevant is set if anything in the declaration is counted.
-	relevant bool
+	// pooled holds the variables and fields whose values are given to a pool.
+	pooled map[*types.Var]bool
+	claims
+	// counts is set if anything in the declaration is counted, and relevant if
+	// it may be, or if the declaration ends the life of something else.
+	counts, relevant bool
 }
 
 func newLayout(a *analysis, decl ast.Node) *layout {
@@ -31,15 +37,38 @@ func newLayout(a *analysis, decl ast.Node) *layout {
 		lastUse:    make(map[*types.Var]token.Pos),
 		addressed:  make(map[*types.Var]bool),
 		reassigned: make(map[*types.Var]bool),
+		pooled:     make(map[*types.Var]bool),
 		captures:   make(map[*ast.FuncLit][]*types.Var),
 	}
 	info := a.Info
+	if decl, ok := decl.(*ast.FuncDecl); ok {
+		l.fn = a.funcOf(decl)
+	}
 	jumps := false
+	dressed := make(map[ast.Expr]bool) // the v of each &v that does not let v change
 	ast.PreorderStack(decl, nil, func(n ast.Node, stack []ast.Node) bool {
-		if e, ok := n.(ast.Expr); ok && !l.relevant {
-			l.relevant = a.concerns(e)
+		if e, ok := n.(ast.Expr); ok && !l.counts {
+			l.counts = !a.Uncounted && a.kinds.counted(info.TypeOf(e))
+			l.relevant = l.relevant || a.concerns(e)
 		}
 		switch n := n.(type) {
+		case *ast.CallExpr:
+			if c, _ := ownership.ParseCall(info, n); a.ends(c) {
+				l.relevant = true
+				for _, e := range a.recycles(c) {
+					if sel, ok := e.(*ast.SelectorExpr); ok {
+						e = sel.Sel
+					}
+					id, _ := e.(*ast.Ident)
+					if v, ok := info.Uses[id].(*types.Var); ok {
+						l.pooled[v.Origin()], dressed[e] = true, true
+					}
+				}
+			}
+		case *ast.StarExpr:
+			if addr := alias.Punned(info, n); addr != nil && a.checking {
+				dressed[addr.X] = true
+			}
 		case *ast.FuncLit:
 			l.literals = append(l.literals, n)
 		case *ast.BranchStmt:
@@ -54,7 +83,7 @@ func newLayout(a *analysis, decl ast.Node) *layout {
 		case *ast.UnaryExpr:
 			id, _ := ast.Unparen(n.X).(*ast.Ident)
 			v, _ := info.Uses[id].(*types.Var)
-			if v != nil && n.Op == token.AND && !isAggregate(v.Type()) && !isStoreTarget(info, n, stack[len(stack)-1]) {
+			if v != nil && n.Op == token.AND && !dressed[id] && !isAggregate(v.Type()) && !isStoreTarget(info, n, stack[len(stack)-1]) {
 				l.addressed[v] = true
 			}
 		case *ast.Ident:
@@ -67,6 +96,9 @@ func newLayout(a *analysis, decl ast.Node) *layout {
 		}
 		return true
 	})
+	if a.checking && l.counts {
+		l.claims = newClaims(a, decl)
+	}
 	for v := range l.lastUse {
 		if jumps || v.Kind() == types.ResultVar {
 			l.lastUse[v] = decl.End()

@@ -38,7 +38,12 @@ func (x *explorer) iterate(t *target, in []*state, head func([]*state) (stay, le
 			}
 		}
 		for _, s := range t.sweeps {
-			x.applySweep(x.collection(s.site.collection), s)
+			// A collection that counts as a whole is as it was if each element is replaced.
+			v := x.collection(s.site.collection)
+			if o := x.s.object(v); o == nil || o.is(local) || s.at.Kind != Release || !x.checking ||
+				!slices.ContainsFunc(t.refills, func(e ast.Expr) bool { return x.sameExpr(e, s.site.collection) }) {
+				x.applySweep(v, s)
+			}
 		}
 		for _, o := range x.s.heap {
 			if o.site.countless {
@@ -101,12 +106,14 @@ func (x *explorer) rangeStmt(s *ast.RangeStmt, label string, in []*state) []*sta
 		defer func() { mustEnter = false }()
 		return x.split(in, s.X, func() bool {
 			over := x.getVar(held, s.X)
+			x.step(s, over)
 			if !mustEnter && (x.s.nilness(over) == zero || x.choose(2) == 1) {
 				return false
 			}
+			values := x.turn(s, over)
 			for i, e := range []ast.Expr{s.Key, s.Value} {
-				if v := x.yielded(s, over, i, e); e != nil {
-					x.assign(e, v, s.X)
+				if e != nil {
+					x.assign(e, values[i], s.X)
 				}
 			}
 			return true
@@ -142,6 +149,9 @@ func (x *explorer) yielded(s *ast.RangeStmt, over value, i int, e ast.Expr) valu
 			return x.create(x.site(borrowedSite, s.X, i, t), over)
 		}
 	default:
+		if i == 1 && t != nil && x.elementOf(over, e, t) != unknown {
+			return x.elementOf(over, e, t)
+		}
 		if i == 1 && t != nil && x.kinds.carries(t) {
 			site := x.site(elementSite, e, 0, t)
 			site.collection, site.loop = s.X, s

@@ -22,6 +22,9 @@ func (x *explorer) operation(in *invocation) (EventKind, *ownership.Operation) {
 	}
 	name := in.Func.Name()
 	for i, e := range in.exprs {
+		if o := x.s.object(in.operands[i]); o != nil && o.site.closer == name && in.Func.Signature().Recv() == nil && x.checking {
+			return Release, &ownership.Operation{Func: in.Func, Operand: i}
+		}
 		c := x.kinds.of(x.typeOf(e))
 		if c == nil {
 			continue
@@ -82,6 +85,7 @@ func (x *explorer) operate(in *invocation, kind EventKind, op *ownership.Operati
 		if x.releasesItself(in) {
 			x.applyChanges(in, x.summaryOf(in), 0, true)
 		} else {
+			x.dropKept(v)
 			x.release(v, at)
 		}
 		return
@@ -100,6 +104,14 @@ func (x *explorer) operate(in *invocation, kind EventKind, op *ownership.Operati
 		}
 		results[0] = v
 	}
+	if o := x.s.object(v); o != nil && x.checking {
+		switch e := ast.Unparen(in.exprs[op.Operand]); {
+		case o.site.kind == opaqueSite && o.site.Node == e && in.Expr == x.discarded:
+			x.untrack(v) // it makes sense only if the call gives the same value again
+		case x.layout.paired[in.Expr] && o.held() <= 0:
+			v = x.reread(e, v)
+		}
+	}
 	// A loop that does nothing but retain is counting for others, who are as many
 	// as its turns.
 	if o := x.s.object(v); o != nil && !o.is(pending) && x.loops(func(t *target) bool {
@@ -108,6 +120,21 @@ func (x *explorer) operate(in *invocation, kind EventKind, op *ownership.Operati
 		o.site.countless = true
 	}
 	x.retain(v, at)
+}
+
+// reread returns an object for the field that e selects, and whose value was v. The
+// references added to it are the function's to release, whatever the field's role.
+func (x *explorer) reread(e ast.Expr, v value) value {
+	sel := e.(*ast.SelectorExpr)
+	base, field := x.peek(sel.X), x.Info.Uses[sel.Sel].(*types.Var)
+	if base < outside || x.s.object(base).is(local) {
+		return v
+	}
+	site := x.site(fieldSite, e, 1, field.Type())
+	site.field = field.Origin()
+	v = x.nonNil(x.create(site, base))
+	x.s.object(base).setPart(x.ofVar(field), v)
+	return v
 }
 
 // releasesItself reports whether a destructor is calling that of a struct that

@@ -15,10 +15,15 @@ type Package struct {
 	// Summaries has the functions, and methods of interfaces, of which something
 	// is known that the tables do not say.
 	Summaries map[*types.Func]ownership.Summary
+	// Held has the contracts of the named function types and the fields that have
+	// one, stated or inferred from the functions that the package puts in them.
+	Held map[types.Object]ownership.Summary
 	// Roles has the fields that own what is stored in them, always or if flagged.
 	Roles map[*types.Var]Role
 	// Faults is in order of position.
 	Faults []Fault
+	// References is in order of position too.
+	References []Reference
 }
 
 // rounds is how often a package is explored: to find the roles of its fields,
@@ -37,10 +42,23 @@ func Analyze(env Env, pkg *types.Package, files []*ast.File) *Package {
 			}
 		}
 	}
+	if a.contracts && !a.Uncounted {
+		a.usage, a.stated = newUsage(a, files), ownership.StatedValues(a.Info, files...)
+	}
+	if a.checking {
+		// What a recursive call sees depends on where the cycle is entered, which
+		// must not depend on how the source is arranged.
+		slices.SortStableFunc(a.order, func(d, e *ast.FuncDecl) int {
+			return cmp.Compare(ownership.FuncName(a.funcOf(d)), ownership.FuncName(a.funcOf(e)))
+		})
+	}
 	for a.round = range rounds {
 		a.known, a.evidence = a.evidence, newEvidence()
 		maps.Copy(a.evidence.initializers, a.known.initializers)
 		a.before, a.findings = a.findings, make(map[ast.Node]*finding)
+		if a.checking {
+			a.interfacesBefore = maps.Clone(a.interfaces)
+		}
 		clear(a.interfaces)
 		for _, decl := range a.order {
 			a.declared(a.Info.Defs[decl.Name].(*types.Func), decl)
@@ -51,20 +69,26 @@ func Analyze(env Env, pkg *types.Package, files []*ast.File) *Package {
 		}
 	}
 
-	p := &Package{Summaries: make(map[*types.Func]ownership.Summary), Roles: make(map[*types.Var]Role), Faults: a.missedFields()}
+	p := &Package{Summaries: make(map[*types.Func]ownership.Summary), Roles: make(map[*types.Var]Role), Held: make(map[types.Object]ownership.Summary)}
+	a.before = a.findings
+	p.Faults = slices.Concat(a.missedFields(), a.dissenters(), a.breaches())
 	for _, f := range a.findings {
 		if f != nil {
-			p.Faults = append(p.Faults, f.faults...)
+			p.Faults, p.References = append(p.Faults, f.faults...), append(p.References, f.references...)
 		}
 	}
+	p.References = mergeReferences(p.References)
 	slices.SortStableFunc(p.Faults, func(f, g Fault) int {
 		return cmp.Or(cmp.Compare(f.At.Pos(), g.At.Pos()), cmp.Compare(f.Kind, g.Kind), cmp.Compare(f.Before.Pos(), g.Before.Pos()),
-			cmp.Compare(Event{Node: f.Origin.Node}.Pos(), Event{Node: g.Origin.Node}.Pos()))
+			cmp.Compare(Event{Node: f.Origin.Node}.Pos(), Event{Node: g.Origin.Node}.Pos()), cmp.Compare(f.Origin.Result, g.Origin.Result))
 	})
 	for _, obj := range a.Info.Defs {
+		if sum := a.held(obj); sum.Source != ownership.FromNothing {
+			p.Held[obj] = sum
+		}
 		switch obj := obj.(type) {
 		case *types.Func:
-			if sum := a.callee(obj); sum.Source == ownership.FromDirective || sum.Source == ownership.FromBody {
+			if sum := a.callee(obj); sum.Source == ownership.FromDirective || sum.Source == ownership.FromBody || sum.Values != nil {
 				p.Summaries[obj] = sum
 			}
 		case *types.Var:

@@ -202,6 +202,63 @@ func (b B) Disputed() T { return NewT() }
 	}
 }
 
+// The compiler reads the same contracts as the checker, if it asks for them.
+func TestValues(t *testing.T) {
+	libs := libraries(t)
+	const taker = "var _ = func(t T) { t.Release() }\n"
+	for _, test := range []struct {
+		src  string
+		slot int
+		want string
+	}{
+		{`func f(g func(T)) { t := NewT(); g(t); t.Release() }`, 0, "body borrows"},
+		{`func f(s *S, g func(T)) { g(s.t) }`, 1, "body retains"},
+		{`func f(g func(T)) T { t := NewT(); g(t); return t }`, 0, "body retains"},
+		{taker + `func f(g func(T)) { g(NewT()) }`, 0, "body consumes"},
+		{taker + `func f(t T, g func(T)) { t.Retain(); g(t) }`, 1, "body consumes"},
+		{`func f(g func(T)) { g(NewT()) }`, 0, "body keeps"}, // more likely a leak
+		{taker + `func f(s *S, g func(T)) { g(NewT()); g(s.t) }`, 1, "body keeps"},
+		{`var h func(T); func f(s *S, g func(T)) { g(s.t); h = g }`, 1, "nothing"},
+		{`func f(g func() T) { g().Release() }`, 0, "body ->owned"},
+		{`func f(g func() T) T { t := g(); t.Retain(); return t }`, 0, "body ->borrowed"},
+		{`func f(all func(func(T) bool)) { for t := range all { t.Release() } }`, 0, "body consumes ->unknown"},
+		{`func f() func(func(T) bool) { return func(yield func(T) bool) { yield(NewT()) } }`, 0, "body consumes ->unknown"},
+		{`func f() func(T) T { return func(t T) T { t.Release(); return NewT() } }`, 0, "body consumes ->owned"},
+		{"//arc:consumes g.1\nfunc f(g func(T) T)", 0, "directive consumes ->owned"},
+		{"//arc:borrowed result\nfunc f(n int) func() T", 1, "directive ->borrowed"},
+	} {
+		for _, contracts := range []bool{true, false} {
+			env, pkg, file := check(t, libs, test.src)
+			want := "nothing"
+			if env.Contracts = contracts; contracts {
+				want = test.want
+			}
+			sum := paths.Analyze(env, pkg, []*ast.File{file}).Summaries[pkg.Scope().Lookup("f").(*types.Func)]
+			if got := describe(sum.Value(test.slot)); got != want {
+				t.Errorf("%s\n got %s\nwant %s", test.src, got, want)
+			}
+		}
+	}
+}
+
+func TestHeld(t *testing.T) {
+	env, pkg, file := check(t, libraries(t), `
+//arc:consumes 1
+type Stated func(T)
+type Inferred func(T) T
+type Disputed func(T)
+var _ Inferred = func(t T) T { t.Release(); return NewT() }
+var _ = []Disputed{func(t T) { t.Release() }, func(t T) { t.Name() }}
+`)
+	env.Contracts = true
+	held := paths.Analyze(env, pkg, []*ast.File{file}).Held
+	for name, want := range map[string]string{"Stated": "directive consumes", "Inferred": "body consumes ->owned?", "Disputed": "body keeps"} {
+		if got := describe(held[pkg.Scope().Lookup(name)]); got != want {
+			t.Errorf("%s: got %s, want %s", name, got, want)
+		}
+	}
+}
+
 // optional returns a function that holds any subset of n references, and leaks
 // one more. If early is set, it releases each before it acquires the next.
 func optional(n int, early bool) string {

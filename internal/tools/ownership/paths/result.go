@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/paths/alias"
 )
 
 // result returns result i of a call.
@@ -16,17 +17,23 @@ func (x *explorer) result(in *invocation, sum ownership.Summary, i int, succeede
 	if out.Known && !out.OfResult && out.From >= 0 && out.From < len(in.operands) {
 		from = in.operands[out.From]
 	}
+	if v := x.contracted(in, sum, i); v != unknown {
+		return v
+	}
 	switch {
 	case out.Known && out.Mode == ownership.Alias:
 		if succeeded {
 			return from
 		}
 		return unknown
-	case out.Known && out.Mode == ownership.View && !counted:
-		if x.s.object(from) == nil || !canView(t) {
+	case out.Known && !counted && (out.Mode == ownership.View || out.Mode == ownership.Borrowed && x.checking && sum.Source == ownership.FromTable):
+		told := x.checking && out.Mode == ownership.View && sum.Source == ownership.FromTable
+		if x.s.object(from) == nil || !canView(t) && (!told || !isOpaque(t)) {
 			return unknown
 		}
 		site := x.site(viewSite, in.Expr, i, t)
+		site.untilStep = out.UntilStep && x.checking
+		site.holder = x.checking && !x.kinds.carries(t) && alias.IsData(element(t))
 		site.managed = in.Is(ownership.RuntimePath + ".Ref.Get")
 		return x.lend(in, site, from)
 	case in.Is(ownership.RuntimePath + ".Box.Get"):
@@ -38,7 +45,9 @@ func (x *explorer) result(in *invocation, sum ownership.Summary, i int, succeede
 	case !succeeded && !out.EvenOnError:
 		return x.create(x.site(inertSite, in.Expr, i, t), unknown)
 	case !out.Known && (in.Func != nil || !x.kinds.ofRuntime(t)), x.ownsByFlag(t):
-		return x.create(x.site(opaqueSite, in.Expr, i, t), unknown)
+		site := x.site(opaqueSite, in.Expr, i, t)
+		site.followed, site.lostAt = true, Event{Use, in.Expr}
+		return x.create(site, unknown)
 	case out.Inert, out.Wraps && !x.mayCount(in, out.From):
 		return x.create(x.site(inertSite, in.Expr, i, t), unknown)
 	case out.Wraps && sum.Use(out.From) == ownership.Consumes && in.Sig.Results().Len() == 1:
@@ -55,17 +64,25 @@ func (x *explorer) result(in *invocation, sum ownership.Summary, i int, succeede
 		return x.ownedStruct(in.Expr, t, i)
 	}
 	site := x.site(ownedSite, in.Expr, i, t)
-	site.closer = out.Closer
+	site.fallible = x.checking && verdict(in.Sig) >= 0
+	site.closer, site.guessed = out.Closer, out.Guessed || out.Presumed || out.Wraps || !out.Known
 	if o := x.s.object(from); out.Wraps && o != nil && o.site.kind == operandSite {
 		site.wraps = o.site
 	}
 	v := x.create(site, unknown)
 	for j, arg := range in.operands {
-		if x.s.object(arg) != nil && sum.Use(in.formal(j)) != ownership.Borrows && !x.kinds.ofRuntime(t) {
+		if x.s.object(arg) != nil && sum.Use(in.formal(j)) != ownership.Borrows && !x.kinds.ofRuntime(t) && !x.checking {
 			x.s.object(v).hints |= backed
 		}
 	}
 	return v
+}
+
+// isOpaque reports whether t is an interface with methods, which may keep a view
+// behind them. One with none may as well be a number.
+func isOpaque(t types.Type) bool {
+	iface, ok := t.Underlying().(*types.Interface)
+	return ok && ownership.IsInterface(t) && iface.NumMethods() > 0 && !isError(t)
 }
 
 // mayCount reports whether operand i of a call is known to be counted.

@@ -7,6 +7,7 @@ import (
 
 // settle reports what is owed on o, which was lost at an event.
 func (x *explorer) settle(o *object, at Event) {
+	x.completeHandoff(o, at)
 	if o.site.kind == elementSite && !o.is(taken) && x.sweep(o, at) {
 		return
 	}
@@ -14,6 +15,8 @@ func (x *explorer) settle(o *object, at Event) {
 		return
 	}
 	switch held := o.held(); {
+	case x.checking && held < 0 && o.site.kind == ownedSite && o.field == nil && o.deferred > 0 && o.givenAt != nil && o.givenAt.Kind == Release:
+		x.overdrawn(o, o.givenAt, o.deferredAt) // whether or not it was offered
 	case o.is(offered):
 		if held > 0 && o.field != nil {
 			x.evidence.fill(o.field, *o.givenAt)
@@ -89,26 +92,36 @@ func (x *explorer) managed(v value) (yes bool) {
 
 // use reports a use of v, or of something in it, that is no longer valid.
 func (x *explorer) use(v value, at Event) {
-	x.s.contents(v, func(v value, o *object) bool {
-		x.checkAlive(v, at)
+	x.s.contents(v, func(u value, o *object) bool {
+		if u == v || o.site.kind != elementSite || !o.is(recycled) {
+			x.checkAlive(u, at)
+		}
 		return o.is(local)
 	})
 }
 
 func (x *explorer) checkAlive(v value, at Event) {
 	used := x.s.object(v)
+	if x.checkRecycled(v, at) {
+		return
+	}
+	lent := false // by a reader, which ends it whatever else holds its memory
 	x.s.lineage(v, func(u value, o *object) bool {
 		switch {
+		case x.checking && o.nilness == zero:
 		case o.is(untracked) || o.count > 0 || o.retainedAt != nil && o.hints&shared != 0:
 		case o.is(stale):
 			x.report(UsedAfterStep, used, &at, o.endedAt)
 		case o.is(freed):
-			if o.hints&shared == 0 && (o.hints&backed == 0 || u == v) {
+			if o.hints&shared == 0 && (o.hints&backed == 0 || u == v || lent) {
 				x.report(UsedAfterRelease, used, &at, o.endedAt)
 			}
+		case x.checking && (used.site.kind == viewSite || lent) && o.abandoned():
+			x.report(UsedAfterRelease, used, &at, o.givenAt)
 		case o.site.kind == fieldSite && u == v && !x.countable(o):
 			// A plain field of a dead object is reported where it is read.
 		default:
+			lent = x.checking && o.site.untilStep
 			return !o.is(displaced)
 		}
 		return false

@@ -43,9 +43,19 @@ type site struct {
 	closer     string // see ownership.Outcome
 	managed    bool   // a view of the inside of an arc.Ref or arc.Box
 	untilStep  bool
+	holder     bool              // a view that is other memory, with a pointer into its owner in it
+	kept       bool              // a view that the receiver of a call holds on to
+	fallible   bool              // an ownedSite with another result that says if it gave anything
+	slot       int               // which argument of append it is, if it is one and not the first
+	guessed    bool              // an ownedSite that may own nothing
+	contract   ownership.Summary // of a contractSite
+	received   *handoff          // of an opaqueSite that a parameter gives
 
 	// These gather what happens to the site's objects on any path.
 	disposed, lent, countless bool
+	// followed is set if the site is a Reference, and lostAt is its Lost.
+	followed bool
+	lostAt   Event
 }
 
 type siteKind uint8
@@ -57,10 +67,12 @@ const (
 	operandSite
 	fieldSite
 	elementSite
-	localSite   // a container that the function made
-	closureSite // a function literal
-	inertSite   // owns nothing
-	opaqueSite  // of unknown ownership
+	localSite    // a container that the function made
+	closureSite  // a function literal
+	inertSite    // owns nothing
+	contractSite // a function value with a known contract
+	pooledSite   // not counted, and put in a variable that goes to a pool
+	opaqueSite   // of unknown ownership
 )
 
 // An object is something that the function refers to.
@@ -80,6 +92,8 @@ type object struct {
 	retainedAt, givenAt, deferredAt, endedAt, goAt *Event
 	// field is the field that the object was last stored in or taken out of.
 	field *types.Var
+	// handed is where the object was last passed to a parameter, with a reference to spare.
+	handed *handoff
 }
 
 // flags keep states apart.
@@ -96,25 +110,36 @@ const (
 	taken           // an element that was retained, and so stands for itself
 	exposed         // an operand, not yet retained when a field was released
 	late            // exposed, and then stored in that field
+	poolable        // in a variable or field that goes to a pool
+	recycled        // given back to a pool, or to the function that lent it to a callback
 )
 
 // hints only ever hold reports back, so merged states have those of either.
-type hints uint8
+type hints uint16
 
 const (
-	shared   hints = 1 << iota // something else may hold a reference
-	backed                     // its memory may be that of another object
-	changed                    // a callee may have changed its parts
-	distinct                   // it was compared unequal to another object
-	copied                     // the struct was copied, and the object stands for the copy too
-	drained                    // one of its fields went where it may be released
-	unsure                     // the field that it was read from may not own it
+	shared            hints = 1 << iota // something else may hold a reference
+	backed                              // its memory may be that of another object
+	changed                             // a callee may have changed its parts
+	distinct                            // it was compared unequal to another object
+	copied                              // the struct was copied, and the object stands for the copy too
+	drained                             // one of its fields went where it may be released
+	unsure                              // the field that it was read from may not own it
+	accounted                           // it is untracked since it was reported, or another stands for it
+	recycledElsewhere                   // another goroutine gives it back to its pool
+	giveable                            // the function value that it was handed to may take it over
 )
 
 func (o *object) is(f flags) bool { return o.flags&f != 0 }
 
 // held returns the number of references that are still to be given up.
 func (o *object) held() int { return int(o.count - o.deferred) }
+
+// abandoned reports whether the function has released a reference that it did not
+// acquire, and knows of no other.
+func (o *object) abandoned() bool {
+	return o.count < 0 && o.retainedAt == nil && o.hints&shared == 0 && o.givenAt != nil && (o.givenAt.Kind == Release || o.givenAt.Kind == DeferRelease)
+}
 
 // floor is the least that held can be with no fault. A function may take over
 // a reference that its caller or a field has.
@@ -178,6 +203,7 @@ type invocation struct {
 	ownership.Call
 	depth    int // of the frame
 	fun      value
+	stated   bool // whether fun has a contract
 	operands []value
 	exprs    []ast.Expr // of the operands; nil for those of f(g())
 }
@@ -291,6 +317,11 @@ func (s *state) contents(v value, f func(value, *object) bool) {
 		}
 	}
 	visit(v)
+}
+
+// owns reports whether anything was read or borrowed from v.
+func (s *state) owns(v value) bool {
+	return slices.ContainsFunc(s.heap, func(o *object) bool { return o.owner == v })
 }
 
 // holds reports whether v, or something in it, is still to be released.

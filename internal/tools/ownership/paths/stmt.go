@@ -117,8 +117,10 @@ func (x *explorer) simple(s ast.Stmt) {
 		x.eval(s.Chan)
 		v := x.eval(s.Value)
 		x.use(v, Event{Send, s})
-		x.give(v, sink{Event: Event{Send, s}, role: Owns})
+		x.checkHeld(v, Event{Send, s})
 		x.synchronize()
+		x.expose(v, Event{Send, s})
+		x.give(v, sink{Event: Event{Send, s}, role: Owns})
 	case *ast.DeferStmt:
 		x.deferCall(s)
 	case *ast.GoStmt:

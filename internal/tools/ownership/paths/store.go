@@ -19,7 +19,11 @@ func (x *explorer) load(base value, key *place, kind siteKind, e ast.Expr) value
 		t = tuple.At(0).Type()
 	}
 	known := lookup(x.s.facts, x.of(e))
-	if known == zero || !x.kinds.carries(t) {
+	pooled := key != nil && (x.layout.pooled[key.field] || x.layout.pooled[key.variable]) && kind == fieldSite
+	if v := x.elementOf(base, e, t); v != unknown {
+		return v
+	}
+	if known == zero || !x.kinds.carries(t) && !pooled {
 		return known
 	}
 	if b != nil && b.is(local) && kind == fieldSite && b.hints&changed == 0 && known == unknown {
@@ -36,6 +40,9 @@ func (x *explorer) load(base value, key *place, kind siteKind, e ast.Expr) value
 	v := x.create(s, base)
 	o := x.s.object(v)
 	o.flags, o.nilness = o.flags|pending, known
+	if pooled {
+		o.flags |= poolable
+	}
 	if b == nil || b.hints&(drained|unsure) != 0 || b.count < 0 {
 		o.hints |= unsure
 	}
@@ -95,6 +102,12 @@ func (x *explorer) assign(lhs ast.Expr, v value, at ast.Node) {
 	case *ast.SelectorExpr:
 		base, field := x.eval(e.X), x.Info.Uses[e.Sel].(*types.Var).Origin()
 		k.managed = x.managed(base)
+		if !x.extends(at, lhs) {
+			x.detach(base, field, v)
+		}
+		if x.layout.pooled[field] {
+			v = x.pool(v, lhs, field.Type())
+		}
 		if isEmbeddedStruct(field) {
 			x.replace(base, v, k)
 		} else {
@@ -108,6 +121,10 @@ func (x *explorer) assign(lhs ast.Expr, v value, at ast.Node) {
 			x.stored[field] = x.stored[field] || x.s.holds(v)
 		}
 		x.store(base, x.of(e.Index), lhs, v, k)
+		if base < outside {
+			x.storeOutOfSight(lhs, v, k.Event)
+			x.storeOutOfSight(lhs, key, k.Event)
+		}
 		if o := x.s.object(key); o != nil && o.site.kind == viewSite {
 			x.store(base, nil, lhs, key, k) // the key of a map
 		} else if o != nil && o.held() > 0 {
@@ -115,6 +132,9 @@ func (x *explorer) assign(lhs ast.Expr, v value, at ast.Node) {
 		}
 	case *ast.StarExpr:
 		base := x.eval(e.X)
+		if !x.extends(at, lhs) {
+			x.detach(base, nil, v)
+		}
 		if k.managed = x.managed(base); isAggregate(x.Info.TypeOf(e)) {
 			x.replace(base, v, k)
 			return
@@ -150,11 +170,11 @@ func (x *explorer) replace(base, v value, k sink) {
 func (x *explorer) store(base value, key *place, lhs ast.Expr, v value, k sink) {
 	b := x.s.object(base)
 	_, indexed := lhs.(*ast.IndexExpr)
+	if indexed && b != nil && (b.is(local) || x.checking && b.site.kind == ownedSite && x.s.holds(v)) {
+		x.refill(lhs.(*ast.IndexExpr).X, x.loopOver(key))
+	}
 	switch {
 	case b != nil && b.is(local):
-		if indexed {
-			x.refill(lhs.(*ast.IndexExpr).X, x.loopOver(key))
-		}
 		v = x.enclose(v)
 		if v == unknown || v == nonzero {
 			if x.kinds.carries(x.Info.TypeOf(lhs)) {
@@ -287,6 +307,9 @@ func (x *explorer) update(lhs ast.Expr, rhs ast.Expr, at ast.Node) {
 // addressOf evaluates &e.
 func (x *explorer) addressOf(e *ast.UnaryExpr) value {
 	t := x.Info.TypeOf(e.X)
+	if v := x.interior(e.X, e); v != unknown && !x.kinds.holds(t, 2) {
+		return v
+	}
 	if isAggregate(t) {
 		if v := x.eval(e.X); v >= outside {
 			return v
@@ -302,6 +325,8 @@ func (x *explorer) addressOf(e *ast.UnaryExpr) value {
 	}
 	if b := x.s.object(base); b != nil && b.site.kind == viewSite && !x.kinds.counted(t) {
 		return base
+	} else if _, indexed := ast.Unparen(e.X).(*ast.IndexExpr); indexed && x.viewable(base) && !x.kinds.counted(t) {
+		return x.view(e, 0, x.Info.TypeOf(e), base)
 	}
 	if x.kinds.carries(t) {
 		x.untrack(x.eval(e.X))

@@ -11,7 +11,10 @@ import (
 func (x *explorer) outer(v *types.Var) bool { return !within(v.Pos(), x.node) }
 
 // volatile reports whether v can change where the explorer does not see it.
-func (x *explorer) volatile(v *types.Var) bool { return x.layout.addressed[v] }
+// The checker takes it that an error is only ever wrapped there, as by defer f(&err).
+func (x *explorer) volatile(v *types.Var) bool {
+	return x.layout.addressed[v] && (!x.checking || !isError(v.Type()))
+}
 
 // getVar returns the value of v, which e names.
 func (x *explorer) getVar(v *types.Var, e ast.Expr) value {
@@ -21,7 +24,7 @@ func (x *explorer) getVar(v *types.Var, e ast.Expr) value {
 	}
 	known := lookup(x.s.facts, p)
 	switch {
-	case known == zero || !x.kinds.carries(v.Type()):
+	case known == zero || !x.kinds.carries(v.Type()) && !x.layout.pooled[v]:
 		if known == unknown && v.Kind() == types.PackageVar && isError(v.Type()) {
 			return nonzero // a sentinel
 		}
@@ -33,6 +36,9 @@ func (x *explorer) getVar(v *types.Var, e ast.Expr) value {
 	obj := x.create(x.site(opaqueSite, x.layout.name(v, e), 0, v.Type()), unknown)
 	o := x.s.object(obj)
 	o.flags, o.nilness = untracked, known
+	if x.layout.pooled[v] {
+		o.flags |= poolable
+	}
 	x.s.vars = bind(x.s.vars, p, obj)
 	return obj
 }
@@ -44,6 +50,10 @@ func (x *explorer) setVar(v *types.Var, val value) {
 	if x.volatile(v) {
 		x.untrack(val)
 		val = unknown
+	} else if x.layout.pooled[v] {
+		val = x.pool(val, x.layout.name(v, x.node), v.Type())
+	} else if isAggregate(v.Type()) && !x.kinds.holds(v.Type(), 2) && x.inPooled(val) && !x.s.object(val).site.holder {
+		val = unknown // a copy
 	}
 	if val < outside {
 		x.s.facts = bind(x.s.facts, p, val)
