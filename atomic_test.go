@@ -34,7 +34,7 @@ func TestAtomicOwnsItsValue(t *testing.T) {
 func TestLoadOfAnOverReleasedValuePanics(t *testing.T) {
 	m := newMorgue(t)
 	var slot arc.Atomic[probeRef]
-	m.give(func(p probeRef) { slot.Store(p); p.Release() }, "p")
+	m.give(func(p probeRef) { slot.Store(p); p.Release() }, "p") //arc:ignore the fault under test
 	//arc:ignore the call panics, and so returns nothing to release
 	panics(t, "use after free", func() { slot.Load() })
 }

@@ -6,9 +6,10 @@
 // arcvet: find leaks and misuse of counted references
 //
 // The analyzer follows each reference along every path of a function. It knows
-// the types of package arc, Apache Arrow and gRPC's package mem, and those of
-// any library that a file arc.toml describes. For example, here the first return
-// loses the array:
+// the types of package arc, Apache Arrow and gRPC's package mem; sync.Pool and the
+// functions that wrap it; bytebufferpool, fasthttp, bbolt, Badger, Pebble,
+// ristretto and parquet-go; and any library that a file arc.toml describes. For
+// example, here the first return loses the array:
 //
 //	a := b.NewArray()
 //	if a.Len() != want {
@@ -22,6 +23,8 @@
 //     slice, or a field that is overwritten or that a destructor misses;
 //   - one that is released twice, or released or stored while only borrowed;
 //   - a value or view that is used after its owner is released or has advanced;
+//   - a value that is given back to its pool twice, or is used after that;
+//   - a callback or iterator that does not keep the contract expected of it;
 //   - a release that is deferred in a loop over a stream;
 //   - a store to a counted field that goroutines share with no lock;
 //   - a strong cycle between a parent and a child;
@@ -33,6 +36,9 @@
 //
 //	//arc:consumes name   it takes over the reference in this parameter
 //	//arc:borrowed        its results are lent, and the caller does not release them
+//
+// They also describe a function type or a field, and "//arc:consumes visit.1"
+// describes the first argument of the parameter or result named visit.
 //
 // The comment "//arc:ignore reason" silences the reports on its line or, standing
 // alone, on the next. In a doc comment it covers the whole function.

@@ -14,25 +14,30 @@ import (
 )
 
 func TestReportsInBadFunctionsOnly(t *testing.T) {
-	graph, reports, err := vetcmd.Check(vetcmd.Request{Patterns: []string{"."}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	bad := 0
-	for _, decl := range graph.Roots[0].Package.Syntax[0].Decls {
-		if fn, ok := decl.(*ast.FuncDecl); ok {
-			want := strings.HasPrefix(fn.Name.Name, "bad")
-			got := slices.ContainsFunc(reports, func(r vetcmd.Report) bool { return fn.Pos() <= r.Pos && r.Pos < fn.End() })
-			if got != want {
-				t.Errorf("%s: reported is %t", fn.Name, got)
-			}
-			if want {
-				bad++
+	err := vetcmd.Inspect(vetcmd.Request{Patterns: []string{"."}}, func(p vetcmd.Package) error {
+		found, err := p.Check(false)
+		if err != nil {
+			return err
+		}
+		bad := 0
+		for _, decl := range p.Pass.Files[0].Decls {
+			if fn, ok := decl.(*ast.FuncDecl); ok {
+				want := strings.HasPrefix(fn.Name.Name, "bad")
+				if got := slices.ContainsFunc(found.Reports, func(r vetcmd.Report) bool { return r.Function == fn.Name.Name }); got != want {
+					t.Errorf("%s: reported is %t", fn.Name, got)
+				}
+				if want {
+					bad++
+				}
 			}
 		}
-	}
-	if bad == 0 || len(reports) != bad {
-		t.Errorf("%d reports in %d bad functions", len(reports), bad)
+		if bad == 0 || len(found.Reports) != bad {
+			t.Errorf("%d reports in %d bad functions", len(found.Reports), bad)
+		}
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
 	}
 }
 

@@ -11,11 +11,12 @@ import (
 
 // A failure that a test asserts gives it nothing to release.
 func TestAssertions(t *testing.T) {
-	_, reports, err := vetcmd.Check(vetcmd.Request{Patterns: []string{"./testdata/asserts"}})
+	t.Setenv("ARCCACHE", "off")
+	found, err := vetcmd.Check(vetcmd.Request{Patterns: []string{"./testdata/asserts"}})
 	if err != nil {
 		t.Fatal(err)
 	}
-	if len(reports) != 1 || !strings.Contains(reports[0].Message, "from array.Concatenate is not released") {
+	if reports := found.Reports; len(reports) != 1 || !strings.Contains(reports[0].Message, "from array.Concatenate is not released") {
 		t.Errorf("got %v, want the one leak", reports)
 	}
 }

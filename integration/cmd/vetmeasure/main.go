@@ -5,10 +5,12 @@
 //	go run ./cmd/vetmeasure recall      remove releases, and count those missed
 //	go run ./cmd/vetmeasure time        time arcgo vet against go vet
 //
+// Packages named after the measure take the place of that corpus.
 // docs/vet.md has the method and the figures.
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"go/token"
@@ -18,8 +20,7 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
-
-	"golang.org/x/tools/go/packages"
+	"strings"
 
 	"github.com/arc-for-go/arc/internal/tools/vetcmd"
 )
@@ -38,30 +39,51 @@ func main() {
 		log.Fatal(err)
 	}
 
+	if flag.NArg() > 1 {
+		corpus.Patterns = flag.Args()[1:]
+	}
+	dir, err := os.MkdirTemp("", "vetmeasure")
+	if err == nil {
+		err = copyModFile(dir)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
 	switch flag.Arg(0) {
 	case "precision":
 		err = precision()
 	case "recall":
 		err = recall(rand.New(rand.NewPCG(*seed, 0)), *n, filter)
 	case "time":
-		err = timing()
+		err = timing(dir)
 	default:
-		fmt.Fprintln(os.Stderr, "usage: vetmeasure [-seed N] [-n N] [-only REGEXP] precision|recall|time")
-		os.Exit(2)
+		err = errors.New("usage: vetmeasure [-seed N] [-n N] [-only REGEXP] precision|recall|time [packages]")
 	}
-	if err != nil {
+	if err := errors.Join(err, os.RemoveAll(dir)); err != nil {
 		log.Fatal(err)
 	}
 }
 
-// where names a position in pkg in a way that is the same on every machine.
-func where(pkg *packages.Package, pos token.Pos) string {
-	p := pkg.Fset.Position(pos)
-	module := "arrow-go"
-	if pkg.Module.Path == "google.golang.org/grpc" {
-		module = "grpc"
+// copyModFile makes the go command use a copy of go.mod in dir, to which it may add
+// what the corpus imports and this module does not.
+func copyModFile(dir string) error {
+	for _, name := range []string{"go.mod", "go.sum"} {
+		data, err := os.ReadFile(name)
+		if err == nil {
+			err = os.WriteFile(filepath.Join(dir, name), data, 0o600)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	return fmt.Sprintf("%s:%d:%d", path.Join(module, pkg.PkgPath[len(pkg.Module.Path):], filepath.Base(p.Filename)), p.Line, p.Column)
+	return os.Setenv("GOFLAGS", "-buildvcs=false -mod=mod -modfile="+filepath.Join(dir, "go.mod"))
+}
+
+var shortNames = strings.NewReplacer("github.com/apache/arrow-go/v18", "arrow-go", "google.golang.org/grpc", "grpc")
+
+// where names a position in a package in a way that is the same on every machine.
+func where(pkgPath string, p token.Position) string {
+	return fmt.Sprintf("%s:%d:%d", path.Join(shortNames.Replace(pkgPath), filepath.Base(p.Filename)), p.Line, p.Column)
 }
 
 func percent(part, whole int) float64 { return 100 * float64(part) / float64(whole) }

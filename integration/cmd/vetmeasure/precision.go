@@ -24,13 +24,13 @@ func precision() error {
 			labels[key] = append(labels[key], fields[2])
 		}
 	}
-	graph, reports, err := vetcmd.Check(corpus)
+	found, err := vetcmd.Check(corpus)
 	if err != nil {
 		return err
 	}
 	counts := make(map[string]int)
-	for _, r := range reports {
-		key := where(r.Action.Package, r.Pos) + "\t" + r.Category
+	for _, r := range found.Reports {
+		key := where(r.Package, r.Position) + "\t" + r.Category
 		label := "unlabelled"
 		if l := labels[key]; len(l) > 0 {
 			label, labels[key] = l[0], l[1:]
@@ -46,7 +46,7 @@ func precision() error {
 		}
 	}
 	fmt.Printf("%d packages, %d reports: %d true (%.1f%%), %d false (model-labelled)\n",
-		len(graph.Roots), len(reports), counts["true"], percent(counts["true"], len(reports)), counts["false"])
+		found.Packages, len(found.Reports), counts["true"], percent(counts["true"], len(found.Reports)), counts["false"])
 	if counts["unlabelled"]+counts["unreported"] > 0 {
 		return fmt.Errorf("%d reports have no label, and %d labels no report", counts["unlabelled"], counts["unreported"])
 	}

@@ -7,23 +7,22 @@ import (
 	"go/types"
 	"maps"
 	"math/rand/v2"
-	"os"
 	"regexp"
 	"runtime/debug"
 	"slices"
 	"strings"
+	"sync"
 
-	"golang.org/x/tools/go/analysis"
-	driver "golang.org/x/tools/go/analysis/checker"
-
-	"github.com/arc-for-go/arc/arcvet"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 	"github.com/arc-for-go/arc/internal/tools/vetcmd"
 )
 
 // A site is a statement x.Release() or x.Free(), deferred or not.
 type site struct {
-	act      *driver.Action
+	pkg vetcmd.Package
+	// known is what is reported of the package as it stands.
+	known    []vetcmd.Report
+	where    string
 	stmt     *ast.Stmt // in its list
 	receiver ast.Expr
 }
@@ -42,16 +41,21 @@ func (s site) kind() string {
 // counts those for which their package then has a report that it did not have.
 func recall(random *rand.Rand, n int, only *regexp.Regexp) error {
 	debug.SetGCPercent(400) // the heap is large, and nearly all of it lives on
-	graph, _, err := vetcmd.Check(corpus)
-	if err != nil {
+	var mu sync.Mutex
+	var sites []site
+	if err := vetcmd.Inspect(corpus, func(pkg vetcmd.Package) error {
+		found, err := pkg.Check(false)
+		if err == nil {
+			mu.Lock()
+			defer mu.Unlock()
+			sites = append(sites, releases(pkg, found.Reports)...)
+		}
+		return err
+	}); err != nil {
 		return err
 	}
-	var sites []site
-	for _, act := range graph.Roots {
-		sites = append(sites, releases(act)...)
-	}
-	sites = slices.DeleteFunc(sites, func(s site) bool { return !only.MatchString(where(s.act.Package, (*s.stmt).Pos())) })
-	slices.SortFunc(sites, compareSites)
+	sites = slices.DeleteFunc(sites, func(s site) bool { return !only.MatchString(s.where) })
+	slices.SortFunc(sites, func(a, b site) int { return strings.Compare(a.where, b.where) })
 	random.Shuffle(len(sites), func(i, j int) { sites[i], sites[j] = sites[j], sites[i] })
 	sample := sites[:min(n, len(sites))]
 
@@ -61,17 +65,18 @@ func recall(random *rand.Rand, n int, only *regexp.Regexp) error {
 		// The receiver stays, so that the code would still compile.
 		blank := &ast.Ident{NamePos: original.Pos(), Name: "_"}
 		*s.stmt = &ast.AssignStmt{Lhs: []ast.Expr{blank}, TokPos: original.Pos(), Tok: token.ASSIGN, Rhs: []ast.Expr{s.receiver}}
-		reports, err := recheck(s.act)
+		after, err := s.pkg.Check(false)
 		if *s.stmt = original; err != nil {
 			return err
 		}
 		tried[s.kind()]++
-		if slices.ContainsFunc(reports, func(d analysis.Diagnostic) bool {
-			return d.Category != "skipped" && !reportedAt(s.act, d.Pos, d.Message)
+		// A leak whose message changes only because it has gained an exit is a new report.
+		if slices.ContainsFunc(after.Reports, func(r vetcmd.Report) bool {
+			return r.Category != "skipped" && !slices.ContainsFunc(s.known, func(old vetcmd.Report) bool { return old.Note == r.Note })
 		}) {
 			found[s.kind()]++
 		} else {
-			fmt.Printf("missed\t%s\t%s\n", where(s.act.Package, original.Pos()), types.ExprString(s.receiver))
+			fmt.Printf("missed\t%s\t%s\n", s.where, types.ExprString(s.receiver))
 		}
 	}
 	total := 0
@@ -83,21 +88,10 @@ func recall(random *rand.Rand, n int, only *regexp.Regexp) error {
 	return nil
 }
 
-func compareSites(a, b site) int {
-	return strings.Compare(where(a.act.Package, (*a.stmt).Pos()), where(b.act.Package, (*b.stmt).Pos()))
-}
-
-// reportedAt reports whether the unchanged package has the report. A leak whose
-// message changes only because it has gained an exit is a new report.
-func reportedAt(act *driver.Action, pos token.Pos, message string) bool {
-	return slices.ContainsFunc(act.Diagnostics, func(d analysis.Diagnostic) bool { return d.Pos == pos && d.Message == message })
-}
-
 // releases returns the sites of a package, but for those already reported as
 // one release too many.
-func releases(act *driver.Action) (sites []site) {
-	info := act.Package.TypesInfo
-	for _, file := range act.Package.Syntax {
+func releases(pkg vetcmd.Package, known []vetcmd.Report) (sites []site) {
+	for _, file := range pkg.Pass.Files {
 		for n := range ast.Preorder(file) {
 			var list []ast.Stmt
 			switch n := n.(type) {
@@ -109,11 +103,11 @@ func releases(act *driver.Action) (sites []site) {
 				list = n.Body
 			}
 			for i, stmt := range list {
-				receiver := released(info, stmt)
-				if receiver != nil && !slices.ContainsFunc(act.Diagnostics, func(d analysis.Diagnostic) bool {
-					return d.Category == "overrelease" && d.Pos == stmt.Pos()
+				receiver, at := released(pkg.Pass.TypesInfo, stmt), pkg.Pass.Fset.Position(stmt.Pos())
+				if receiver != nil && !slices.ContainsFunc(known, func(r vetcmd.Report) bool {
+					return r.Category == "overrelease" && r.Position == at
 				}) {
-					sites = append(sites, site{act, &list[i], receiver})
+					sites = append(sites, site{pkg, known, where(pkg.ID, at), &list[i], receiver})
 				}
 			}
 		}
@@ -141,22 +135,4 @@ func released(info *types.Info, stmt ast.Stmt) ast.Expr {
 		return nil
 	}
 	return call.Method.X
-}
-
-// recheck runs the analyzer again on act's package alone, with the facts that
-// the first run found in its dependencies.
-func recheck(act *driver.Action) (reports []analysis.Diagnostic, err error) {
-	pkg, summaries := act.Package, act.Deps[0]
-	pass := &analysis.Pass{
-		Fset: pkg.Fset, Files: pkg.Syntax, Pkg: pkg.Types, TypesInfo: pkg.TypesInfo,
-		ReadFile:         os.ReadFile,
-		ImportObjectFact: summaries.ObjectFact,
-		ExportObjectFact: func(types.Object, analysis.Fact) {},
-		Report:           func(d analysis.Diagnostic) { reports = append(reports, d) },
-		ResultOf:         make(map[*analysis.Analyzer]any),
-	}
-	if pass.ResultOf[summaries.Analyzer], err = summaries.Analyzer.Run(pass); err == nil {
-		_, err = arcvet.Analyzer.Run(pass)
-	}
-	return reports, err
 }

@@ -12,26 +12,10 @@ import (
 )
 
 // timing runs arcgo vet and go vet on the corpus, once its packages are built.
-//
-// Go vet always checks tests, whose imports this module does not provide for, so
-// both get a copy of go.mod that does, and both check the tests.
-func timing() error {
-	dir, err := os.MkdirTemp("", "vetmeasure")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(dir)
-	for _, name := range []string{"go.mod", "go.sum"} {
-		data, err := os.ReadFile(name)
-		if err == nil {
-			err = os.WriteFile(filepath.Join(dir, name), data, 0o600)
-		}
-		if err != nil {
-			return err
-		}
-	}
+// Go vet always checks tests, so both do. It builds arcgo in dir.
+func timing(dir string) error {
 	arcgo := filepath.Join(dir, "arcgo")
-	if err := os.Setenv("GOFLAGS", "-buildvcs=false -mod=mod -modfile="+filepath.Join(dir, "go.mod")); err != nil {
+	if err := os.Setenv("ARCCACHE", filepath.Join(dir, "cache")); err != nil {
 		return err
 	}
 	if out, err := exec.Command("go", "build", "-o", arcgo, "github.com/arc-for-go/arc/cmd/arcgo").CombinedOutput(); err != nil {
@@ -51,6 +35,7 @@ func timing() error {
 		{"go vet", []string{"go", "vet", afresh}},
 		{"go vet, from its cache", []string{"go", "vet", afresh}},
 		{"arcgo vet -test", []string{arcgo, "vet", "-test"}},
+		{"arcgo vet -test, again", []string{arcgo, "vet", "-test"}},
 		{"arcgo vet -test=false", []string{arcgo, "vet", "-test=false"}},
 	} {
 		cmd := exec.Command(run.args[0], slices.Concat(run.args[1:], corpus.Patterns)...)

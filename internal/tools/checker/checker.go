@@ -2,7 +2,6 @@ package checker
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"go/ast"
 	"go/token"
@@ -20,33 +19,71 @@ import (
 type checker struct {
 	*analysis.Pass
 	*unit
+	fixes   bool // whether to suggest any
 	reports []analysis.Diagnostic
+}
+
+// A Category is a kind of report.
+type Category struct{ Name, Doc string }
+
+// Categories lists them all.
+var Categories = []Category{
+	{"leak", "A reference is never released."},
+	{"overrelease", "A value is released, or given back to its pool, once too often."},
+	{"dangling", "A value, or a view of it, is used after its life has ended."},
+	{"defer", "A release is deferred in a loop over a stream."},
+	{"race", "Goroutines share a counted variable or field with no lock, or a release can deadlock."},
+	{"cycle", "Objects hold each other strongly."},
+	{"view", "The compiler warns that a view in ARC source may outlive its owner."},
+	{"twin", "A twin does not match its ARC source."},
+	{"directive", "An //arc: comment is unknown, misplaced or incomplete."},
+	{"skipped", "A function has too many paths to check."},
+}
+
+// Findings is what is found in a package.
+type Findings struct {
+	// Reports is in order of position.
+	Reports []analysis.Diagnostic
+	// Libraries names those that the package uses.
+	Libraries []string
+	// Followed is the number of references in it. Lost says where some of them went
+	// out of sight.
+	Followed int
+	Lost     []analysis.Diagnostic
 }
 
 // Run reports the faults in a package. Its analyzer must require [Summaries].
 func Run(pass *analysis.Pass) (any, error) {
-	c := &checker{Pass: pass, unit: pass.ResultOf[Summaries].(*unit)}
-	errs := []error{c.err, c.libs.Verify(pass.Pkg)}
-	for _, imported := range pass.Pkg.Imports() {
-		errs = append(errs, c.libs.Verify(imported))
-	}
-	if err := errors.Join(errs...); err != nil {
+	found, err := Check(pass, true)
+	if err != nil {
 		return nil, err
 	}
+	for _, d := range found.Reports {
+		pass.Report(d)
+	}
+	return nil, nil
+}
 
+// Check is Run for a driver that wants more than the reports. They have their
+// fixes only if fixes is set.
+func Check(pass *analysis.Pass, fixes bool) (*Findings, error) {
+	c := &checker{Pass: pass, unit: pass.ResultOf[Summaries].(*unit), fixes: fixes}
+	if err := c.verifyConfig(); err != nil {
+		return nil, err
+	}
 	c.reportFaults()
-	c.checkRaces()
-	c.checkCycles()
+	c.proveFixes()
+	if c.counts {
+		c.checkRaces()
+		c.checkLocks()
+		c.checkCycles()
+	}
 	c.checkTwins()
 	silenced := c.checkDirectives()
 
+	c.reports = slices.DeleteFunc(c.reports, func(d analysis.Diagnostic) bool { return d.Category != "directive" && silenced.covers(c.Fset, d) })
 	slices.SortStableFunc(c.reports, func(a, b analysis.Diagnostic) int { return cmp.Compare(a.Pos, b.Pos) })
-	for _, d := range c.reports {
-		if d.Category == "directive" || !silenced.covers(c.Fset, d) {
-			pass.Report(d)
-		}
-	}
-	return nil, nil
+	return &Findings{c.reports, c.libraries(), len(c.References), c.lost()}, nil
 }
 
 // report adds a report, and returns it for the caller to add to at once.

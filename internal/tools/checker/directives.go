@@ -35,29 +35,32 @@ func (c *checker) checkDirectives() silence {
 		if isTwin(file) || isSource(file) || !slices.ContainsFunc(file.Comments, hasDirective) {
 			continue
 		}
-		documents := make(map[*ast.CommentGroup]bool)
-		declarations(c.TypesInfo, file, func(fn *types.Func, doc *ast.CommentGroup, _ bool) {
+		stated := ownership.StatedValues(c.TypesInfo, file)
+		documents := stated.Docs
+		declarations(c.TypesInfo, file, func(fn *types.Func, doc *ast.CommentGroup, _ *ast.BlockStmt) {
 			documents[doc] = true
-			_, _, problems := ownership.ApplyDirectives(fn, doc)
+			_, _, problems := ownership.OwnDirectives(fn, doc)
 			for _, p := range problems {
 				c.report("directive", p.Pos, "%s", p.Message)
 			}
 		})
-		code := c.codeLines(file)
+		lines, problems := ownership.Ignored(c.Fset, file)
+		for line := range lines {
+			silenced[fileLine{c.Fset.File(file.FileStart), line}] = true
+		}
+		for _, p := range slices.Concat(problems, stated.Problems) {
+			c.report("directive", p.Pos, "%s", p.Message)
+		}
 		for _, group := range file.Comments {
 			for _, comment := range group.List {
-				switch name, args, ok := ownership.ParseDirective(comment.Text); {
+				switch name, _, ok := ownership.ParseDirective(comment.Text); {
 				case !ok:
 				case name == "consumes" || name == "borrowed":
 					if !documents[group] {
-						c.report("directive", comment.Pos(), "//arc:%s has no effect here: put it in the doc comment of a function or method", name)
+						c.report("directive", comment.Pos(), "//arc:%s has no effect here: put it in the doc comment of a function or method, or of a function type or a field that has one", name)
 					}
 				case name != "ignore":
 					c.report("directive", comment.Pos(), "unknown directive //arc:%s: there are //arc:consumes, //arc:borrowed and //arc:ignore", name)
-				case len(args) == 0:
-					c.report("directive", comment.Pos(), "//arc:ignore needs a reason")
-				default:
-					c.silence(silenced, file, group, comment, code)
 				}
 			}
 		}
@@ -70,36 +73,4 @@ func hasDirective(group *ast.CommentGroup) bool {
 		_, _, ok := ownership.ParseDirective(c.Text)
 		return ok
 	})
-}
-
-// codeLines returns the lines on which some syntax of file begins or ends.
-func (c *checker) codeLines(file *ast.File) map[fileLine]bool {
-	code := make(map[fileLine]bool)
-	ast.Inspect(file, func(n ast.Node) bool {
-		if _, comment := n.(*ast.CommentGroup); n == nil || comment {
-			return false
-		}
-		code[lineOf(c.Fset, n.Pos())], code[lineOf(c.Fset, n.End())] = true, true
-		return true
-	})
-	return code
-}
-
-// silence adds what an //arc:ignore covers: the code on its own line or else
-// the line after its comment, or from a doc comment the whole function.
-func (c *checker) silence(s silence, file *ast.File, group *ast.CommentGroup, comment *ast.Comment, code map[fileLine]bool) {
-	first := lineOf(c.Fset, comment.Pos())
-	if !code[first] {
-		first = lineOf(c.Fset, group.End())
-		first.line++
-	}
-	last := first.line
-	for _, decl := range file.Decls {
-		if decl, ok := decl.(*ast.FuncDecl); ok && decl.Doc == group {
-			last = lineOf(c.Fset, decl.End()).line
-		}
-	}
-	for ; first.line <= last; first.line++ {
-		s[first] = true
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/analysis"
 
@@ -16,18 +17,22 @@ import (
 // on several paths, or used several times too late, gets one report.
 func (c *checker) reportFaults() {
 	type subject struct {
-		kind   paths.FaultKind
-		pos    token.Pos
+		kind paths.FaultKind
+		pos  token.Pos
+		// origin tells apart the calls in f().g(), which begin together.
+		origin ast.Node
 		result int
 		field  *types.Var
 	}
 	groups := make(map[subject][]paths.Fault)
 	var order []subject
-	for _, f := range c.faults {
+	for _, f := range c.Faults {
 		s := subject{kind: f.Kind, pos: f.At.Pos()}
 		switch f.Kind {
 		case paths.Leak:
-			s.pos, s.result = leakPos(f), f.Origin.Result
+			if s.pos, s.result = leakPos(f), f.Origin.Result; f.Before.Node == nil {
+				s.origin = f.Origin.Node
+			}
 		case paths.UsedAfterRelease, paths.UsedAfterStep:
 			s.pos = f.Before.Pos()
 		case paths.FieldMissed, paths.Overwritten:
@@ -113,6 +118,17 @@ func (c *checker) reportMisuse(f paths.Fault) {
 			d.Message = fmt.Sprintf("%s is %s here, and also %s at %s", what, verb(f), verb(paths.Fault{At: f.Before}), before)
 		}
 		d.SuggestedFixes = c.fixDouble(f)
+	case paths.NotTakenOver:
+		d = c.report("leak", pos, "%s is not released, though most functions of type %s take over this argument", what, c.typeName(f.Origin.Type))
+	case paths.ContractLeak:
+		d = c.report("leak", pos, "%s does not keep the contract that is expected of it here: each %s is given, and never released", funcName(f.At.Node), c.typeName(f.Origin.Type))
+	case paths.ContractOverrelease:
+		d = c.report("overrelease", pos, "%s does not keep the contract that is expected of it here: each %s is only lent, but is released", funcName(f.At.Node), c.typeName(f.Origin.Type))
+	case paths.RecycledTwice:
+		d = c.report("overrelease", pos, "%s is given back to its pool here, and also at %s", what, before)
+		if f.Before.Pos() == pos {
+			d.Message = what + " is given back to its pool on more than one turn of the loop"
+		}
 	case paths.NotOwned:
 		d = c.report("overrelease", pos, "%s is only borrowed, but is %s with no retain", what, verb(f))
 	case paths.ReleasedInDealloc:
@@ -124,13 +140,20 @@ func (c *checker) reportMisuse(f paths.Fault) {
 		return
 	case paths.UsedAfterRelease:
 		d = c.report("dangling", pos, "%s is %s after %s at %s", what, usage(f.At), lastRelease(f), before)
-		if f.At.Kind == paths.Store || f.Before.Kind == paths.DeferRelease {
+		if f.At.Kind == paths.Store || f.Before.Kind == paths.DeferRelease || f.Before.Kind == paths.Recycle && f.At.Kind == paths.Return && c.deferred(f.Before.Node) {
 			d.Message = fmt.Sprintf("%s is %s, but does not outlive %s at %s", what, usage(f.At), lastRelease(f), before)
 		}
 	case paths.UsedAfterStep:
-		d = c.report("dangling", pos, "%s is %s, but is valid only until the reader advances at %s: retain it, or copy it", what, usage(f.At), before)
+		cure := "retain it, or copy it"
+		if f.Origin.View {
+			cure = "copy it"
+		}
+		d = c.report("dangling", pos, "%s is %s, but is valid only until the reader advances at %s: %s", what, usage(f.At), before, cure)
 	case paths.FreedUnderGo:
-		d = c.report("dangling", pos, "%s is released while the goroutine started at %s may still use it", what, before)
+		d = c.report("dangling", pos, "%s is %s while the goroutine started at %s may still use it", what, ending(f.At), before)
+		if f.Before.Kind == paths.Send {
+			d.Message = fmt.Sprintf("%s is %s while the receiver of the send at %s may still use it", what, ending(f.At), before)
+		}
 	case paths.DeferredInLoop:
 		d = c.report("defer", pos, "%s is released only when the function returns, so the loop at %s holds one for every turn", what, before)
 	case paths.TooLarge:
@@ -151,6 +174,8 @@ var earlier = map[paths.EventKind]string{
 	paths.Return:       "returned here",
 	paths.Step:         "the reader advances here",
 	paths.Go:           "the goroutine starts here",
+	paths.Recycle:      "given back to its pool here",
+	paths.Yield:        "lent only during this call",
 	paths.Use:          "the loop is here",
 }
 
@@ -186,10 +211,33 @@ func usage(at paths.Event) string {
 	return "used"
 }
 
+func ending(at paths.Event) string {
+	if at.Kind == paths.Recycle {
+		return "given back to its pool"
+	}
+	return "released"
+}
+
+// deferred reports whether n is in a defer statement.
+func (c *checker) deferred(n ast.Node) bool {
+	return slices.ContainsFunc(c.enclosing(n), func(n ast.Node) bool {
+		_, ok := n.(*ast.DeferStmt)
+		return ok
+	})
+}
+
 func lastRelease(f paths.Fault) string {
 	release := "the release"
-	if f.Before.Kind == paths.DeferRelease {
+	switch f.Before.Kind {
+	case paths.DeferRelease:
 		release = "the deferred release"
+	case paths.Recycle:
+		if f.Origin.View {
+			return "its owner's return to the pool"
+		}
+		return "its return to the pool"
+	case paths.Yield:
+		return "the call of " + callName(f.Before.Node)
 	}
 	if f.Origin.View {
 		return release + " of its owner"
@@ -211,6 +259,9 @@ func (c *checker) describe(o paths.Origin) string {
 			return fmt.Sprintf("the %s from %s", c.typeName(o.Type), callName(n))
 		}
 	case ast.Expr:
+		if _, ok := ownership.Core(c.TypesInfo.TypeOf(n)).(*types.Signature); ok && !types.Identical(c.TypesInfo.TypeOf(n), o.Type) {
+			return fmt.Sprintf("the %s from %s", c.typeName(o.Type), types.ExprString(n))
+		}
 		if u, ok := n.(*ast.UnaryExpr); ok && u.Op == token.ARROW {
 			n = u.X
 		} else if _, ok := ownership.Core(c.TypesInfo.TypeOf(n)).(*types.Chan); !ok {
@@ -247,4 +298,15 @@ func callName(n ast.Node) string {
 		}
 	}
 	return types.ExprString(call.Fun)
+}
+
+// funcName returns a name for a function value.
+func funcName(n ast.Node) string {
+	switch n.(type) {
+	case *ast.FuncLit:
+		return "this iterator"
+	case *ast.CallExpr:
+		return "the result of " + callName(n)
+	}
+	return types.ExprString(n.(ast.Expr))
 }

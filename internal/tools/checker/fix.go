@@ -25,6 +25,9 @@ type local struct {
 
 // localFor returns the local that holds a reference, or nil.
 func (c *checker) localFor(o paths.Origin) *local {
+	if !c.fixes {
+		return nil
+	}
 	path := c.enclosing(o.Node)
 	if len(path) < 3 {
 		return nil
@@ -40,7 +43,7 @@ func (c *checker) localFor(o paths.Origin) *local {
 		return nil
 	}
 	counting := c.libs.Counting(v.Type())
-	if counting == nil || counting.Release[0].Extra > 0 || counting.Release[0].Func.Signature().Recv() == nil {
+	if counting == nil || counting.Idempotent || counting.Release[0].Extra > 0 || counting.Release[0].Func.Signature().Recv() == nil {
 		return nil
 	}
 	for n := range ast.Preorder(block) {
@@ -87,6 +90,9 @@ func (c *checker) fixLeak(faults []paths.Fault) []analysis.SuggestedFix {
 		return nil
 	}
 	if faults[0].Untouched && !l.inLoop {
+		if c.calls(l, c.libs.IsReleaseName) > 0 {
+			return nil // on a path that the checker takes to be impossible
+		}
 		if after := c.acquired(l); after != nil {
 			if edit, ok := c.insertLine(after.End(), l.decl.Pos(), "defer "+l.release); ok {
 				return []analysis.SuggestedFix{{Message: "Defer " + l.release, TextEdits: []analysis.TextEdit{edit}}}
@@ -106,6 +112,16 @@ func (c *checker) fixLeak(faults []paths.Fault) []analysis.SuggestedFix {
 		edits = append(edits, analysis.TextEdit{Pos: ret.Pos(), End: ret.Pos(), NewText: []byte(l.release + "\n" + c.indent(ret.Pos()))})
 	}
 	return []analysis.SuggestedFix{{Message: "Call " + l.release + " before returning", TextEdits: edits}}
+}
+
+// calls counts the mentions of l's methods whose names match.
+func (c *checker) calls(l *local, match func(name string) bool) (n int) {
+	for node := range ast.Preorder(l.block) {
+		if sel, ok := node.(*ast.SelectorExpr); ok && c.names(sel.X, l.Var) && match(sel.Sel.Name) {
+			n++
+		}
+	}
+	return n
 }
 
 // acquired returns the statement after which l certainly holds a reference:
@@ -168,7 +184,7 @@ func isPlain(t types.Type) bool {
 // fixDouble removes a release that a deferred one, certain to run, repeats.
 func (c *checker) fixDouble(f paths.Fault) []analysis.SuggestedFix {
 	deferred, ok := f.Before.Node.(*ast.DeferStmt)
-	if !ok || f.At.Kind != paths.Release || deferred.Pos() > f.At.Pos() {
+	if !ok || !f.Certain || f.At.Kind != paths.Release || deferred.Pos() > f.At.Pos() {
 		return nil
 	}
 	l, path := c.localFor(f.Origin), c.enclosing(f.At.Node)
@@ -180,17 +196,9 @@ func (c *checker) fixDouble(f paths.Fault) []analysis.SuggestedFix {
 		return nil
 	}
 	// With a retain, or a second release, it is not clear which is the mistake.
-	calls := 0
-	for n := range ast.Preorder(l.block) {
-		if sel, ok := n.(*ast.SelectorExpr); ok && c.names(sel.X, l.Var) && c.libs.IsRetainName(sel.Sel.Name) {
-			return nil
-		} else if ok && c.names(sel.X, l.Var) && c.libs.IsReleaseName(sel.Sel.Name) {
-			calls++
-		}
-	}
 	file := c.Fset.File(stmt.Pos())
 	line := lineOf(c.Fset, stmt.Pos()).line
-	if calls != 2 || line >= file.LineCount() {
+	if c.calls(l, c.libs.IsRetainName) > 0 || c.calls(l, c.libs.IsReleaseName) != 2 || line >= file.LineCount() {
 		return nil
 	}
 	edit := analysis.TextEdit{Pos: file.LineStart(line), End: file.LineStart(line + 1)}

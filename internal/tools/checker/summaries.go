@@ -10,7 +10,6 @@ import (
 	"go/ast"
 	"go/build/constraint"
 	"go/types"
-	"path/filepath"
 	"reflect"
 	"slices"
 
@@ -18,6 +17,7 @@ import (
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 	"github.com/arc-for-go/arc/internal/tools/ownership/paths"
+	"github.com/arc-for-go/arc/internal/tools/ownership/paths/alias"
 	"github.com/arc-for-go/arc/internal/tools/twin"
 )
 
@@ -27,132 +27,95 @@ var Summaries = &analysis.Analyzer{
 	Doc:        "infer what functions do with counted references",
 	Run:        summarize,
 	ResultType: reflect.TypeFor[*unit](),
-	FactTypes:  []analysis.Fact{new(summaryFact), new(roleFact)},
+	FactTypes:  []analysis.Fact{new(funcFact), new(fieldFact), new(heldFact)},
 }
-
-// ConfigFile is the configuration for every package, if it is set.
-var ConfigFile string
-
-// A summaryFact is the summary of an exported function or method.
-type summaryFact struct{ ownership.Summary }
-
-// A roleFact says how an exported field owns what is stored in it.
-type roleFact struct{ Role paths.Role }
-
-func (*summaryFact) AFact() {}
-func (*roleFact) AFact()    {}
 
 // A unit is what Summaries found in a package.
 type unit struct {
-	libs *ownership.Libraries
+	paths.Package
+	libs    *ownership.Libraries
+	imports *imports
+	aliases *alias.Analysis
+	// counts is set if the package depends on a library that counts.
+	counts bool
 	// err is a mistake in the configuration.
 	err error
-	// byHand holds the files that count by hand, if the package can count at all.
+	// byHand holds the files that are not the compiler's.
 	byHand []*ast.File
-	faults []paths.Fault
-}
-
-// FindConfig returns the configuration file of the package in dir, or "". A
-// dependency is seen as the module in the current directory describes it.
-func FindConfig(dir string, dependency bool) string {
-	if ConfigFile != "" {
-		return ConfigFile
-	}
-	if dependency {
-		if file := ownership.FindConfig("."); file != "" {
-			return file
-		}
-	}
-	return ownership.FindConfig(dir)
 }
 
 func summarize(pass *analysis.Pass) (any, error) {
-	u := &unit{libs: ownership.Builtin()}
 	if len(pass.Files) == 0 {
-		return u, nil
+		return &unit{libs: ownership.Checked()}, nil
 	}
-	// The position of the package clause follows //line, as in a file from cgo.
-	dir := filepath.Dir(pass.Fset.Position(pass.Files[0].Package).Filename)
-	libs, err := ownership.LoadConfig(FindConfig(dir, pass.Module != nil && pass.Module.Version != ""))
+	libs, err := ownership.LoadChecked(FindConfig(dirOf(pass), pass.Module != nil && pass.Module.Version != ""))
 	if err != nil {
-		u.err = err
-		return u, nil
+		return &unit{libs: ownership.Checked(), err: err}, nil
 	}
-	if u.libs = libs; !dependsOnCounting(libs, pass.Pkg, make(map[*types.Package]bool)) {
-		return u, nil
+	u := analyze(pass, libs, newImports(pass))
+	if u.counts || isNeeded(libs, pass) {
+		u.export(pass)
 	}
-
-	promised := make(map[*types.Func]ownership.Summary)
-	for _, file := range pass.Files {
-		compiled := isTwin(file) || isSource(file)
-		declarations(pass.TypesInfo, file, func(fn *types.Func, doc *ast.CommentGroup, hasBody bool) {
-			if c, found, _ := ownership.ApplyDirectives(fn, doc); found {
-				promised[fn] = c.Summary(fn.Signature(), ownership.FromDirective)
-			} else if compiled && hasBody {
-				promised[fn] = c.Summary(fn.Signature(), ownership.FromRule)
-			}
-		})
-		// Package arc implements the counting, in terms that the checker does not model.
-		if !compiled && (pass.Pkg.Path() != ownership.RuntimePath || isTest(pass, file)) {
-			u.byHand = append(u.byHand, file)
-		}
-	}
-	found := paths.Analyze(paths.Env{
-		Libraries: libs,
-		Info:      pass.TypesInfo,
-		Callee: func(fn *types.Func) ownership.Summary {
-			var fact summaryFact
-			if fn.Pkg() == pass.Pkg || !pass.ImportObjectFact(fn, &fact) {
-				return promised[fn]
-			}
-			return fact.Summary
-		},
-		Role: func(field *types.Var) paths.Role {
-			var fact roleFact
-			pass.ImportObjectFact(field, &fact)
-			return fact.Role
-		},
-	}, pass.Pkg, u.byHand)
-	u.faults = found.Faults
-
-	for _, summaries := range []map[*types.Func]ownership.Summary{found.Summaries, promised} {
-		for fn, sum := range summaries {
-			if fn.Exported() {
-				pass.ExportObjectFact(fn, &summaryFact{sum})
-			}
-		}
-	}
-	for field, role := range found.Roles {
-		if field.Exported() {
-			pass.ExportObjectFact(field, &roleFact{role})
-		}
-	}
+	u.imports.pass = nil
 	return u, nil
 }
 
-func dependsOnCounting(libs *ownership.Libraries, pkg *types.Package, seen map[*types.Package]bool) bool {
-	if seen[pkg] {
-		return false
+func analyze(pass *analysis.Pass, libs *ownership.Libraries, imports *imports) *unit {
+	u := &unit{libs: libs, imports: imports, counts: dependsOnCounting(libs, pass.Pkg, make(map[*types.Package]bool))}
+	promised := make(map[*types.Func]ownership.Summary)
+	var compiled []*ast.File
+	for _, file := range pass.Files {
+		if isTwin(file) || isSource(file) {
+			compiled = append(compiled, file)
+			continue
+		}
+		declarations(pass.TypesInfo, file, func(fn *types.Func, doc *ast.CommentGroup, _ *ast.BlockStmt) {
+			if c, found, _ := ownership.OwnDirectives(fn, doc); found {
+				promised[fn] = c.Summary(fn.Signature(), ownership.FromDirective)
+			}
+		})
+		// Package arc implements the counting, in terms that the checker does not model.
+		if pass.Pkg.Path() != ownership.RuntimePath || isTest(pass, file) {
+			u.byHand = append(u.byHand, file)
+		}
 	}
-	seen[pkg] = true
-	return libs.Counts(pkg.Path()) || slices.ContainsFunc(pkg.Imports(), func(p *types.Package) bool {
-		return dependsOnCounting(libs, p, seen)
-	})
+	u.aliases = alias.New(libs, pass.Pkg, pass.TypesInfo, slices.Concat(u.byHand, compiled), imports)
+	for _, file := range compiled {
+		u.summarizeCompiled(pass.TypesInfo, file, promised)
+	}
+	u.Package = *paths.Analyze(paths.Env{
+		Libraries: libs,
+		Info:      pass.TypesInfo,
+		Callee: func(fn *types.Func) ownership.Summary {
+			if fn.Pkg() == pass.Pkg {
+				return promised[fn]
+			}
+			return imports.summary(fn)
+		},
+		Role:      imports.role,
+		Held:      imports.contract,
+		Aliases:   u.aliases,
+		Uncounted: !u.counts,
+	}, pass.Pkg, u.byHand)
+	for fn, sum := range promised {
+		u.Summaries[fn] = sum.With(u.Summaries[fn].Values...)
+	}
+	return u
 }
 
 // declarations calls f for each function, method and interface method in file.
-func declarations(info *types.Info, file *ast.File, f func(fn *types.Func, doc *ast.CommentGroup, hasBody bool)) {
+func declarations(info *types.Info, file *ast.File, f func(fn *types.Func, doc *ast.CommentGroup, body *ast.BlockStmt)) {
 	for n := range ast.Preorder(file) {
 		switch n := n.(type) {
 		case *ast.FuncDecl:
 			if fn, ok := info.Defs[n.Name].(*types.Func); ok {
-				f(fn, n.Doc, n.Body != nil)
+				f(fn, n.Doc, n.Body)
 			}
 		case *ast.InterfaceType:
 			for _, m := range n.Methods.List {
 				if len(m.Names) == 1 {
 					if fn, ok := info.Defs[m.Names[0]].(*types.Func); ok {
-						f(fn, m.Doc, false)
+						f(fn, m.Doc, nil)
 					}
 				}
 			}

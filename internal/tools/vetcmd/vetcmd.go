@@ -3,19 +3,15 @@
 package vetcmd
 
 import (
-	"cmp"
 	"errors"
 	"flag"
 	"fmt"
-	"go/token"
 	"io"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
-
-	"golang.org/x/tools/go/analysis"
-	driver "golang.org/x/tools/go/analysis/checker"
 
 	"github.com/arc-for-go/arc/arcvet"
 	"github.com/arc-for-go/arc/internal/tools/checker"
@@ -30,11 +26,18 @@ const (
 
 // Main runs "arcgo vet" with the arguments that follow those words, and returns
 // the exit status.
-func Main(args []string) int { return run(args, os.Stdout, os.Stderr) }
+func Main(args []string) int {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50) // most of the heap is types, which live to the end
+	}
+	return run(args, os.Stdout, os.Stderr)
+}
 
 type options struct {
 	Request
-	json, fix, diff bool
+	filter
+	baseline                             baseline
+	json, sarif, fix, diff, lost, accept bool
 }
 
 func run(args []string, stdout, stderr io.Writer) int {
@@ -66,6 +69,12 @@ func parseFlags(args []string, stdout io.Writer) (options, error) {
 	flags.BoolVar(&o.json, "json", false, "write the reports to standard output as JSON, in the form of go vet -json")
 	flags.BoolVar(&o.fix, "fix", false, "apply the safe fixes, and report what remains")
 	flags.BoolVar(&o.diff, "diff", false, "print the safe fixes as a unified diff, and change no file")
+	flags.BoolVar(&o.sarif, "sarif", false, "write the reports to standard output as SARIF 2.1.0")
+	flags.BoolVar(&o.lost, "lost", false, "list where the checker lost sight of each reference")
+	flags.Func("category", "report only the categories in this comma-separated `list`, or all but those with - before them", o.addCategories)
+	flags.Func("exclude", "leave out the files and directories that match these comma-separated `patterns`", o.exclude)
+	flags.StringVar((*string)(&o.baseline), "baseline", "", "leave out the reports that this `file` lists")
+	flags.BoolVar(&o.accept, "accept", false, "write all the reports to the baseline file")
 	switch err := flags.Parse(args); {
 	case errors.Is(err, flag.ErrHelp):
 		fmt.Fprintf(stdout, "usage: arcgo vet [flags] [packages]\n\narcgo vet: %s\n\nFlags:\n", arcvet.Analyzer.Doc)
@@ -76,7 +85,12 @@ func parseFlags(args []string, stdout io.Writer) (options, error) {
 		return o, fmt.Errorf("arcgo vet: %w\nRun 'arcgo vet -h' for the flags", err)
 	case o.json && (o.fix || o.diff):
 		return o, errors.New("arcgo vet: -json cannot be used with -fix or -diff; its output lists the fixes")
+	case o.sarif && (o.json || o.fix || o.diff):
+		return o, errors.New("arcgo vet: -sarif cannot be used with -json, -fix or -diff")
+	case o.accept && (o.baseline == "" || o.fix || o.diff):
+		return o, errors.New("arcgo vet: -accept needs -baseline to name a file, and cannot be used with -fix or -diff")
 	}
+	o.Fixes = o.json || o.fix || o.diff
 	flags.Visit(func(f *flag.Flag) { o.DependencyTests = o.DependencyTests || f.Name == "test" })
 	o.Patterns = flags.Args()
 	if i := slices.IndexFunc(o.Patterns, func(p string) bool { return strings.HasPrefix(p, "-") }); i >= 0 {
@@ -85,75 +99,67 @@ func parseFlags(args []string, stdout io.Writer) (options, error) {
 	return o, nil
 }
 
-// A Report is a diagnostic, with the action that made it.
-type Report struct {
-	analysis.Diagnostic
-	Position token.Position
-	Action   *driver.Action
-}
-
-// Check loads and checks packages. It returns the analysis, and its reports in
-// order of position. A file that is in a package and in its test variant is
-// reported once.
-func Check(r Request) (*driver.Graph, []Report, error) {
-	pkgs, err := load(r)
-	if err != nil {
-		return nil, nil, err
-	}
-	graph, err := driver.Analyze([]*analysis.Analyzer{arcvet.Analyzer}, pkgs, nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	var reports []Report
-	var problems []string
-	for act := range graph.All() {
-		if act.Err != nil {
-			problems = append(problems, strings.Split(act.Err.Error(), "\n")...)
-		}
-	}
-	if err := joinDistinct(problems); err != nil {
-		return nil, nil, err
-	}
-	type identity struct {
-		position token.Position
-		message  string
-	}
-	seen := make(map[identity]bool)
-	for _, act := range graph.Roots {
-		act.Diagnostics = slices.DeleteFunc(act.Diagnostics, func(d analysis.Diagnostic) bool {
-			id := identity{act.Package.Fset.Position(d.Pos), d.Message}
-			again := seen[id]
-			if seen[id] = true; !again {
-				reports = append(reports, Report{d, id.position, act})
-			}
-			return again
-		})
-	}
-	slices.SortStableFunc(reports, func(a, b Report) int {
-		return cmp.Or(cmp.Compare(a.Position.Filename, b.Position.Filename), cmp.Compare(a.Position.Offset, b.Position.Offset))
-	})
-	return graph, reports, nil
-}
-
-func vet(o options, stdout, stderr io.Writer) (found bool, err error) {
-	graph, reports, err := Check(o.Request)
-	switch {
-	case err != nil:
-		return false, err
-	case o.json:
-		return len(reports) > 0, graph.PrintJSON(stdout)
-	case o.diff:
-		_, err = applyFixes(reports, func(name string, before, after []byte) error { return printDiff(stdout, name, before, after) })
-		return len(reports) > 0, err
-	case o.fix:
-		if reports, err = applyFixes(reports, writeFile); err != nil {
+// vet checks the packages and writes what is found. It reports whether that
+// includes a fault that is new, and has not been fixed.
+func vet(o options, stdout, stderr io.Writer) (faulty bool, err error) {
+	var known map[string]int
+	if o.baseline != "" && !o.accept {
+		if known, err = o.baseline.read(); err != nil {
 			return false, err
 		}
 	}
-	for _, r := range reports {
-		fmt.Fprintf(stderr, "%s: %s\n", shorten(r.Position.String()), r.Message)
+	found, err := checkWithProgress(o.Request, stderr)
+	if err != nil {
+		return false, err
 	}
-	return len(reports) > 0, nil
+	total := len(found.Reports)
+	found.Reports = slices.DeleteFunc(found.Reports, o.rejects)
+	if o.accept {
+		if err := o.baseline.write(found.Reports); err != nil {
+			return false, err
+		}
+		found.Reports = nil
+	} else if o.baseline != "" {
+		found.Reports = o.baseline.subtract(found.Reports, known)
+	}
+	hidden, shown := total-len(found.Reports), found.Reports
+
+	switch {
+	case o.json:
+		shown, err = nil, writeJSON(stdout, shown)
+	case o.sarif:
+		shown, err = nil, writeSARIF(stdout, shown)
+	case o.diff:
+		shown, err = applyFixes(shown, func(name string, before, after []byte) error { return printDiff(stdout, name, before, after) })
+	case o.fix:
+		shown, err = applyFixes(shown, writeFile)
+		found.Reports = shown
+	}
+	if err != nil {
+		return false, err
+	}
+	for _, r := range shown {
+		fmt.Fprintln(stderr, r)
+	}
+	for _, n := range found.Lost {
+		if o.lost && !o.excludes(n) {
+			fmt.Fprintln(stderr, n)
+		}
+	}
+	if !o.json { // whose readers may join the two streams, as they must for go vet
+		fmt.Fprintln(stderr, summary(found, hidden))
+	}
+	return len(found.Reports) > 0, nil
+}
+
+func checkWithProgress(r Request, stderr io.Writer) (*Findings, error) {
+	if isTerminal(stderr) {
+		m := &meter{w: stderr}
+		m.show("arcgo vet: listing packages")
+		defer m.show("")
+		r.Progress = m.progress
+	}
+	return Check(r)
 }
 
 // joinDistinct returns an error with each distinct line, or nil if there is none.

@@ -46,7 +46,7 @@ func f() {
 	println(t)
 }
 `
-	leak = `app.go:6:7: the \*lib.T from lib.Make is not released before its scope ends at line 8\n`
+	leak = `app.go:6:7: the \*lib.T from lib.Make is not released before its scope ends at line 8 \(leak\)\n`
 )
 
 var mended = strings.Replace(leaky, "\tprintln", "\tdefer t.Release()\n\tprintln", 1)
@@ -59,6 +59,7 @@ func module(t *testing.T, app string) {
 	}
 	t.Setenv("GOWORK", "off")
 	t.Setenv("GOPROXY", "off")
+	t.Setenv("ARCCACHE", t.TempDir())
 	t.Chdir(dir)
 	write(t, "go.mod", "module app\ngo 1.26\nrequire example.com/lib v1.0.0\nreplace example.com/lib => ./lib\n")
 	write(t, "arc.toml", config)
@@ -84,12 +85,12 @@ func expectFile(t *testing.T, name, want string) {
 }
 
 // expect runs the command, matches all of its standard error against a
-// pattern, and returns its standard output.
+// pattern, and returns its standard output. The pattern may leave out the summary.
 func expect(t *testing.T, args string, status int, pattern string) string {
 	t.Helper()
 	var stdout, stderr strings.Builder
 	got := run(strings.Fields(args), &stdout, &stderr)
-	if got != status || !regexp.MustCompile(`\A`+pattern+`\z`).MatchString(filepath.ToSlash(stderr.String())) {
+	if got != status || !regexp.MustCompile(`\A`+pattern+`(arcgo vet: \d+ reports? in .*\n)?\z`).MatchString(filepath.ToSlash(stderr.String())) {
 		t.Errorf("vet %s: status %d, and\n%s\nwant status %d, and\n%s", args, got, &stderr, status, pattern)
 	}
 	return stdout.String()
@@ -125,6 +126,7 @@ func TestFix(t *testing.T) {
 		t.Errorf("the diff is\n%s", diff)
 	}
 	expectFile(t, "app.go", leaky)
+	expect(t, "-diff . example.com/lib", statusFindings, `lib/lib.go:10:7: .*\n`) // which has no fix
 
 	expect(t, "-fix . example.com/lib", statusFindings, `lib/lib.go:10:7: .*\n`)
 	expectFile(t, "app.go", mended)
@@ -146,6 +148,14 @@ func TestTrouble(t *testing.T) {
 	expect(t, "", statusTrouble, `arc.toml:6: unknown key "retian".*\n`)
 	write(t, "arc.toml", config+"retain = [\"Ref\"]\n")
 	expect(t, "", statusTrouble, `arc.toml:6: T has no method Ref\n`)
+	write(t, "arc.toml", config+"[[func]]\npackage = \"example.com/lib\"\nnames = [\"absent\"]\n")
+	expect(t, "", statusTrouble, `arc.toml:8: package example.com/lib declares no function or method absent\n`)
+	write(t, "lib/lib_test.go", "package lib\nfunc absent() {}\n")
+	expect(t, "", statusFindings, leak)
+	expect(t, "-category leek", statusTrouble, `arcgo vet: .*there is no category "leek": there are leak, .*\n.*\n`)
+	expect(t, "-exclude a[", statusTrouble, `arcgo vet: .*"a\[": syntax error in pattern\n.*\n`)
+	expect(t, "-accept", statusTrouble, `arcgo vet: -accept needs -baseline .*\n`)
+	expect(t, "-sarif -json", statusTrouble, `arcgo vet: -sarif cannot be used with .*\n`)
 	write(t, "app.go", leaky+"var _ = absent\n")
 	expect(t, "", statusTrouble, `app.go:9:9: undefined: absent\n`)
 }
@@ -156,7 +166,7 @@ func TestSkippedIsReported(t *testing.T) {
 		body.WriteString(strings.ReplaceAll("var V *lib.T\nif coin() { V = lib.Make() }\ndefer func() { if V != nil { V.Release() } }()\n", "V", string(name)))
 	}
 	module(t, "package app\nimport \"example.com/lib\"\nfunc large(coin func() bool) {\n"+body.String()+"}\n")
-	expect(t, "", statusFindings, `app.go:3:1: this function has too many paths to check, and was skipped\n`)
+	expect(t, "", statusFindings, `app.go:3:1: this function has too many paths to check, and was skipped \(skipped\)\n`)
 }
 
 func TestTwins(t *testing.T) {
@@ -203,7 +213,7 @@ func TestVetTool(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	goVet(leak, "-arcvet.config="+file)
+	goVet(`app.go:6:7: the \*lib.T from lib.Make is not released`, "-arcvet.config="+file)
 
 	// The go command must not answer from its cache when only the configuration changes.
 	write(t, "arc.toml", "version = 1\n")

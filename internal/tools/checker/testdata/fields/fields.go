@@ -67,6 +67,8 @@ func (p *pair) Take() col.Array {
 	return a
 }
 
+func (p *pair) Left() col.Array { return p.left }
+
 func (p *pair) SetEarly(a col.Array) {
 	p.left.Release() // want `the old value is released before a is retained at line \d+`
 	a.Retain()

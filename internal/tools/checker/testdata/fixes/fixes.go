@@ -61,3 +61,17 @@ func inLoop(n int) {
 		println(a.Len())
 	}
 }
+
+type source interface{ NewView() col.Array }
+
+// Only its name says that the result is owned.
+func guessed(s source) int {
+	a := s.NewView() // want `is not released`
+	return a.Len()
+}
+
+// The release would come before the goroutine is done, which is a new fault.
+func underGoroutine() {
+	a := col.NewArray() // want `is not released`
+	go func() { println(a.Len()) }()
+}

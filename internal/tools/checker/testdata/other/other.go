@@ -31,3 +31,10 @@ type DB interface {
 }
 
 type Queue interface{ Put(f *Frame) error }
+
+// A Cursor is not counted, but its steps end what it has lent.
+type Cursor struct{ entry []byte }
+
+func (c *Cursor) Next() bool    { return len(c.entry) > 0 }
+func (c *Cursor) Key() []byte   { return c.entry }
+func (c *Cursor) Value() []byte { return c.entry }

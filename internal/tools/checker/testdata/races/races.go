@@ -2,6 +2,7 @@ package races
 
 import (
 	"sync"
+	"time"
 
 	"github.com/arc-for-go/arc"
 )
@@ -55,4 +56,26 @@ func safe(s *shared, each []shared, v arc.String) {
 	wg.Go(func() { arc.Store(&s.other, v) })
 	wg.Wait()
 	println(s.name.Len())
+}
+
+var table sync.Mutex
+
+type symbol struct{}
+
+func (*symbol) Dealloc() {
+	table.Lock()
+	defer table.Unlock()
+}
+
+func underLock(s, t arc.Ref[symbol]) {
+	table.Lock()
+	s.Release() // want `s is released while table is locked, and symbol.Dealloc locks it at line \d+`
+	table.Unlock()
+	t.Release()
+}
+
+func onTimer() {
+	s := arc.New(shared{})
+	defer s.Release() // want `is released while the goroutine started at line \d+ may still use it`
+	time.AfterFunc(time.Second, func() { println(s.Get().name.Len()) })
 }

@@ -1,0 +1,106 @@
+package pools
+
+import (
+	"bufio"
+	"io"
+	"sync"
+)
+
+func putWhileSent(r io.Reader, out chan<- []byte) {
+	b := pool.Get().([]byte)
+	n, _ := r.Read(b)
+	out <- b[:n]
+	pool.Put(b) // want `b is given back to its pool while the receiver of the send at line \d+ may still use it`
+}
+
+func sentAndAnswered(out chan<- []byte, done <-chan bool) {
+	b := lease()
+	defer restore(b)
+	out <- b.Bytes()
+	<-done
+}
+
+type job struct{ done chan bool }
+
+func (j job) await() { <-j.done }
+
+func awaitedByCallee(out chan<- []byte, j job) {
+	b := lease()
+	defer restore(b)
+	out <- b.Bytes()
+	j.await()
+}
+
+func sentCopy(out chan<- string) {
+	b := lease()
+	defer restore(b)
+	out <- b.String()
+}
+
+func viewOnGoroutine(w io.Writer) {
+	b := lease()
+	defer restore(b) // want `while the goroutine started at line \d+ may still use it`
+	data := b.Bytes()
+	go func() { w.Write(data) }()
+}
+
+func goroutineOwns(w io.Writer) {
+	b := lease()
+	go func() {
+		defer restore(b)
+		w.Write(b.Bytes())
+	}()
+}
+
+type memo struct {
+	plain  map[string][]byte
+	shared sync.Map
+}
+
+var remembered = map[string][]byte{}
+
+func (m *memo) inMap(key string) {
+	b := lease()
+	defer restore(b)
+	m.plain[key] = b.Bytes() // want `the view from b.Bytes is stored, but does not outlive`
+}
+
+func inPackageMap(key string) {
+	b := lease()
+	defer restore(b)
+	remembered[key] = b.Bytes() // want `the view from b.Bytes is stored, but does not outlive`
+}
+
+func (m *memo) inSyncMap(key string) {
+	b := lease()
+	defer restore(b)
+	m.shared.Store(key, b.Bytes()) // want `the view from b.Bytes is stored, but does not outlive`
+}
+
+func captured() func() int {
+	b := lease()
+	defer restore(b)
+	return func() int { return b.Len() } // want `is returned, but does not outlive its return to the pool`
+}
+
+func line(copied bool) []byte {
+	r := pool.Get().(*bufio.Reader)
+	defer pool.Put(r)
+	if copied {
+		text, _ := r.ReadBytes(0)
+		return text
+	}
+	text, _ := r.ReadSlice(0)
+	return text // want `the view from r.ReadSlice \(line \d+\) is returned`
+}
+
+type bufferPool interface {
+	Get() []byte
+	Put([]byte)
+}
+
+func throughInterface(p bufferPool) []byte {
+	b := p.Get()
+	defer p.Put(b)
+	return b[:1] // want `is returned, but does not outlive its return to the pool`
+}
