@@ -62,8 +62,8 @@ const (
 //   - A program that draws no warning prints what it prints uncounted, and leaves
 //     nothing alive.
 //   - Its objects die at the same points, optimised or not.
-//   - A program that was right on the release still compiles, prints the same and
-//     frees at the same points, with a warning or without.
+//   - A program that was right on the release still compiles and prints the same,
+//     with a warning or without. Its objects die at the same points too, but see [trial.moved].
 func (tr trial) fault() (kind, detail string) {
 	if crash := tr[uncounted].crash(); crash != "" {
 		return badProgram, crash
@@ -82,17 +82,24 @@ func (tr trial) fault() (kind, detail string) {
 		case !tr.rightOnRelease():
 		case tr[b].refused:
 			return newlyRefused, tr[b].complaint
-		case tr[b].output != tr[released].output:
+		case withoutDeaths(tr[b].output) != withoutDeaths(tr[released].output):
 			return newlyDifferent, fmt.Sprintf("%s against released: %s", b, difference(tr[b].output, tr[released].output))
 		}
 	}
 	return "", ""
 }
 
+// moved reports whether a death has moved since the release, which ran the program right.
+// That takes an owner which dies during a call that is given its view, or while a closure
+// has that, or which is a part of some other Bytes. Few programs may show it.
+func (tr trial) moved() bool {
+	return tr.rightOnRelease() && tr[optimised].output != tr[released].output
+}
+
 // A tally sums up trials.
 type tally struct {
-	programs, doubted int
-	rows              map[string]int
+	programs, doubted, moved int
+	rows                     map[string]int
 }
 
 func (s *tally) add(tr trial, risky bool) {
@@ -118,6 +125,10 @@ func (s *tally) add(tr trial, risky bool) {
 	s.rows[fmt.Sprintf("%s: %s", map[bool]string{false: "tame", true: "risky"}[risky], verdict(optimised))]++
 	if _, tried := tr[released]; tried {
 		s.rows[fmt.Sprintf("on the release %s; now %s", verdict(released), verdict(optimised))]++
+	}
+	if tr.moved() {
+		s.moved++
+		s.rows["right on the release, and a death has moved"]++
 	}
 	if kind, _ := tr.fault(); kind != "" {
 		s.rows["fault: "+kind]++
@@ -154,7 +165,7 @@ func TestJudge(t *testing.T) {
 		{leaky, warned(right), refused, silentlyWrong},
 		{right, late, refused, optimiserShows},
 		{refused, refused, right, newlyRefused},
-		{warned(late), warned(late), right, newlyDifferent},
+		{warned(poisoned), warned(poisoned), right, newlyDifferent},
 	} {
 		tr := trial{uncounted: late, unoptimised: c.plain, optimised: c.best, released: c.release}
 		if got, _ := tr.fault(); got != c.want {

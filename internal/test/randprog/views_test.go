@@ -40,6 +40,9 @@ func TestRandomViews(t *testing.T) {
 		if sum.programs >= 100 && 2*sum.doubted > sum.programs {
 			t.Errorf("%d of %d programs drew a warning or a refusal", sum.doubted, sum.programs)
 		}
+		if sum.programs >= 100 && 30*sum.moved > sum.programs {
+			t.Errorf("in %d of %d programs a death has moved since the release", sum.moved, sum.programs)
+		}
 	})
 	inBatches(t, *viewPrograms, 500, func(t *testing.T, first, end int) {
 		trials := tryViews(t, r, first, end)

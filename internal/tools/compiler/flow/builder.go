@@ -30,9 +30,7 @@ type builder struct {
 	inScope   []*Holder
 	outermost int
 	depth     int // of blocks
-	// deferred points to all that the deferred calls are given, if there are any.
-	deferred Reg
-	hasLate  bool
+	hasLate   bool
 
 	// loose has the pointers that have been read through, in an expression that
 	// is not finished. Go may put off such a read until after the calls beside it.
@@ -112,7 +110,7 @@ func (d *Decl) build(syntax ast.Node, sig *types.Signature, body *ast.BlockStmt)
 		b.declare(v, value{typ: v.Type()})
 	}
 	if containsDefer(body) {
-		b.deferred = b.def(&Instr{Op: Alloc})
+		b.fn.Deferred = b.def(&Instr{Op: Alloc})
 	}
 	b.stmts(body.List)
 	b.outermost = len(b.inScope)
@@ -301,7 +299,7 @@ func (b *builder) readOut(d definition) Reg {
 // hold puts h in the current scope.
 func (b *builder) hold(h *Holder) *Holder {
 	h.Depth, b.inScope = len(b.inScope), append(b.inScope, h)
-	if b.depth == 0 {
+	if h.Outermost = b.depth == 0; h.Outermost {
 		b.outermost = len(b.inScope)
 	}
 	return h
@@ -362,8 +360,8 @@ func (b *builder) evaluating(n ast.Node, f func()) {
 // leave emits the way out of the function. If results is nil, they are in their variables.
 func (b *builder) leave(n ast.Node, pos token.Pos, results []Reg) {
 	b.drops(b.outermost, len(b.inScope), n, pos)
-	if b.deferred != 0 {
-		b.emit(&Instr{Op: Defers, Args: []Reg{b.deferred}, Deep: true, Syntax: n, Pos: pos})
+	if b.fn.Deferred != 0 {
+		b.emit(&Instr{Op: Defers, Args: []Reg{b.fn.Deferred}, Deep: true, Syntax: n, Pos: pos})
 	}
 	if results == nil {
 		for v := range b.fn.Sig.Results().Variables() {

@@ -160,7 +160,7 @@ func (b *builder) call(e *ast.CallExpr, mode Mode) (results []value) {
 // postpone makes the registers last until the deferred calls have run.
 func (b *builder) postpone(regs []Reg) {
 	if all := b.derive(nil, Move, "", regs...); all != 0 {
-		b.emit(&Instr{Op: Store, Args: []Reg{b.deferred, all}, Weak: true})
+		b.emit(&Instr{Op: Store, Args: []Reg{b.fn.Deferred, all}, Weak: true})
 	}
 }
 

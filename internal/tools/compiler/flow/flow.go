@@ -25,6 +25,8 @@ type Func struct {
 	Sig    *types.Signature
 	// Params has a register for each operand, and Free for each captured variable.
 	Params, Free []Reg
+	// Deferred points to all that the deferred calls are given, if there are any.
+	Deferred Reg
 	// Returns lists the Return instructions.
 	Returns []*Instr
 	Blocks  []*Block
@@ -185,8 +187,9 @@ type Holder struct {
 	Index int
 	// Depth is its place among those in scope. It is negative if it outlasts them all.
 	Depth int
-	// Constant is set if it is never assigned, and Held if a closure keeps it.
-	Constant, Held bool
+	// Constant is set if it is never assigned, Held if a closure keeps it, and
+	// Outermost if it belongs to the function's own block.
+	Constant, Held, Outermost bool
 }
 
 // A HolderKind is a kind of Holder.

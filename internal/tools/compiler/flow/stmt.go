@@ -99,7 +99,7 @@ func (b *builder) stmt(s ast.Stmt, name string) {
 
 // unwind leaves the function as a panic does.
 func (b *builder) unwind(n ast.Node) {
-	if b.deferred == 0 {
+	if b.fn.Deferred == 0 {
 		b.jump(nil)
 	} else {
 		b.leave(n, n.Pos(), nil)
@@ -109,7 +109,7 @@ func (b *builder) unwind(n ast.Node) {
 // endless adds a way out at the head of a loop that may have none, since a panic
 // runs the deferred calls from anywhere.
 func (b *builder) endless(n ast.Node) {
-	if b.deferred != 0 {
+	if b.fn.Deferred != 0 {
 		next := b.fork()
 		b.block = b.fork()
 		b.unwind(n)

@@ -134,6 +134,9 @@ func (s *solver) dispatch(c *call, t boundType, method *types.Func) {
 			case n.Kind == View: // a library's object, seen as another interface
 				s.look(c.with(n, append([]*Cell{s.cellOf(p)}, rest...)...), Model{Known: true, Wraps: 1})
 			case n.Kind > View:
+				if method.Name() == "Unwrap" && len(c.results) == 1 { // see Model.WrapsErrors
+					s.put(c.results[0], "", s.wrapper(c, recv))
+				}
 				s.callUnknown(c.with(n, append([]*Cell{nil}, rest...)...), t.Type, method)
 			}
 		})

@@ -8,10 +8,11 @@ import (
 	"strings"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
 
-// wellKnown has the methods that code which is given any value may look for.
-var wellKnown = strings.Fields(`Error String GoString Format LogValue Unwrap Is As
+// WellKnown has the methods that code which is given any value may look for.
+var WellKnown = strings.Fields(`Error String GoString Format LogValue Unwrap Is As
 	MarshalJSON MarshalText MarshalBinary UnmarshalJSON UnmarshalText UnmarshalBinary AppendText AppendBinary
 	Read ReadAt ReadByte ReadRune ReadFrom Write WriteAt WriteByte WriteString WriteTo Close Flush Seek`)
 
@@ -37,8 +38,11 @@ func (s *solver) look(c *call, m Model) {
 		if m.Returns&bit != 0 && len(c.results) > 0 {
 			s.put(c.results[0], "", arg)
 		}
-		if m.Wraps&bit != 0 {
-			s.wrap(c, arg)
+		if (m.Wraps|m.Blames)&bit != 0 {
+			s.wrap(c, s.wrapper(c, arg), m.Wraps&bit != 0, m.Blames&bit != 0)
+		}
+		if m.Extracts && i == 1 {
+			s.extract(c, s.wrapper(c, c.args[0]), arg)
 		}
 		if m.Inner && i == 0 {
 			s.offset(c.results[0], arg, flow.Step("value"))
@@ -52,6 +56,9 @@ func (s *solver) look(c *call, m Model) {
 		s.deep(arg, func(p Pointer) bool {
 			if p.Node.Kind == Box {
 				s.callWellKnown(c, p.Node)
+				if m.Interns&bit != 0 {
+					s.sink(&Sink{Fate: Unread, Value: s.cellOf(p), In: c.in, At: c.at})
+				}
 				if m.WrapsErrors && mayWrap(c) && methodOf(p.Node.dynamic.Type, "Error") != nil {
 					s.add(c.results[0], p)
 				}
@@ -95,8 +102,8 @@ func (s *solver) fill(c *call, arg *Cell) {
 	})
 }
 
-// wrap lets the results of c be, or hold, any part of what arg leads to.
-func (s *solver) wrap(c *call, arg *Cell) {
+// wrapper returns a value that may be, or hold, any part of what arg leads to.
+func (s *solver) wrapper(c *call, arg *Cell) *Cell {
 	wrapper := Pointer{Path: flow.Any, Node: s.newNode(Memory, c.in, c.at)}
 	all := wrapper.Node.content
 	s.add(all, wrapper)
@@ -106,11 +113,27 @@ func (s *solver) wrap(c *call, arg *Cell) {
 		}
 		return p.Node.Kind != Closure
 	})
+	return all
+}
+
+// wrap lets v be the values that c returns, or its errors, or both.
+func (s *solver) wrap(c *call, v *Cell, values, errors bool) {
 	for i, result := range c.results {
-		if c.sig == nil || i >= c.sig.Results().Len() || c.sig.Results().At(i).Type() != errorType {
-			s.put(result, "", all)
+		if isError := c.sig != nil && i < c.sig.Results().Len() && c.sig.Results().At(i).Type() == errorType; isError && errors || !isError && values {
+			s.put(result, "", v)
 		}
 	}
+}
+
+// extract stores v through the pointer in the interface target.
+func (s *solver) extract(c *call, v, target *Cell) {
+	s.targets(target, func(p Pointer) {
+		if p.Node.Kind == Box {
+			s.store(c.in, c.at, p.Node.content, v)
+		} else {
+			s.sink(&Sink{Fate: Unread, Value: v, In: c.in, At: c.at})
+		}
+	})
 }
 
 var errorType = types.Universe.Lookup("error").Type()
@@ -126,7 +149,7 @@ func (s *solver) callBack(c *call, m Model, n *Node) {
 			result := new(Cell)
 			back.results = append(back.results, result)
 			if m.Wraps != 0 {
-				s.wrap(c, result)
+				s.wrap(c, s.wrapper(c, result), true, false)
 			}
 		}
 	}
@@ -142,23 +165,80 @@ func (s *solver) callBack(c *call, m Model, n *Node) {
 	s.callClosure(back, n)
 }
 
-// callWellKnown calls the well-known methods of what is in the Box n, unless they are
-// the standard library's, which keep nothing.
+// callWellKnown calls the well-known methods of what is in the Box n, and of its parts.
 func (s *solver) callWellKnown(c *call, n *Node) {
 	key := wellKnownKey{c.key(), n}
-	if s.lookedAt[key] || types.IsInterface(n.dynamic.Type) || types.NewMethodSet(n.dynamic.Type).Len() == 0 {
+	if s.lookedAt[key] || types.IsInterface(n.dynamic.Type) {
 		return
 	}
 	s.lookedAt[key] = true
-	for _, name := range wellKnown {
-		if fn := methodOf(n.dynamic.Type, name); fn != nil && !s.prog.IsStandard(fn.Pkg()) {
-			back := &call{in: c.in, at: c.at, args: []*Cell{n.content}, sig: fn.Signature(), probed: c.probed, via: n}
-			for range fn.Signature().Params().Len() {
-				back.args = append(back.args, s.cellOf(s.anything()))
+	s.callMethods(c, n, n.dynamic, n.content)
+	var all *Cell
+	for _, t := range VisibleParts(n.dynamic.Type) {
+		if all == nil {
+			all = s.wrapper(c, n.content)
+		}
+		s.callMethods(c, n, n.dynamic.in.resolve(t), all)
+	}
+}
+
+// callMethods calls the well-known methods of recv, a t, unless they are the standard
+// library's, which keep nothing. Their errors may be those of c.
+func (s *solver) callMethods(c *call, via *Node, t boundType, recv *Cell) {
+	if types.NewMethodSet(t.Type).Len() == 0 {
+		return
+	}
+	for _, name := range WellKnown {
+		fn := methodOf(t.Type, name)
+		if fn == nil || s.prog.IsStandard(fn.Pkg()) || types.IsInterface(t.Type) {
+			continue
+		}
+		back := &call{in: c.in, at: c.at, args: []*Cell{recv}, sig: fn.Signature(), probed: c.probed, via: via}
+		for range fn.Signature().Params().Len() {
+			back.args = append(back.args, s.cellOf(s.anything()))
+		}
+		for v := range fn.Signature().Results().Variables() {
+			var result *Cell
+			if v.Type() == errorType && name != "Unwrap" {
+				result = new(Cell)
+				s.wrap(c, result, false, true)
 			}
-			s.dispatch(back, n.dynamic, fn)
+			back.results = append(back.results, result)
+		}
+		s.dispatch(back, t, fn)
+	}
+}
+
+// VisibleParts returns pointers to the types with methods that reflection can reach from a t.
+func VisibleParts(t types.Type) []types.Type { return visibleParts(t, map[types.Type]bool{t: true}) }
+
+func visibleParts(t types.Type, seen map[types.Type]bool) (parts []types.Type) {
+	var inner []types.Type
+	switch u := t.Underlying().(type) {
+	case *types.Map:
+		inner = []types.Type{u.Key(), u.Elem()}
+	case interface{ Elem() types.Type }:
+		inner = []types.Type{u.Elem()}
+	case *types.Struct:
+		for f := range u.Fields() {
+			if f.Exported() || f.Embedded() {
+				inner = append(inner, f.Type())
+			}
 		}
 	}
+	for _, part := range inner {
+		if seen[part] {
+			continue
+		}
+		seen[part] = true
+		if named, ok := types.Unalias(part).(*types.Named); ok && named.NumMethods() > 0 && !ownership.IsPointer(t) && ownership.RuntimeType(part) == "" {
+			parts = append(parts, types.NewPointer(part))
+		} else if ownership.IsPointer(part) && types.NewMethodSet(part).Len() > 0 {
+			parts = append(parts, part)
+		}
+		parts = append(parts, visibleParts(part, seen)...)
+	}
+	return parts
 }
 
 type wellKnownKey struct {

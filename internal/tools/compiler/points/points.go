@@ -82,8 +82,11 @@ type Model struct {
 	Stores, Fills, Returns, Wraps uint32
 	// Lends has the operands that it may give to one that it calls.
 	Lends uint32
-	// WrapsErrors is set if its result holds those of its operands that are errors.
-	WrapsErrors bool
+	// Blames has those that its error may hold, and Interns those whose interfaces it keeps.
+	Blames, Interns uint32
+	// WrapsErrors is set if its result holds those of its operands that are errors, and
+	// Extracts if it stores some part of its first operand through its second.
+	WrapsErrors, Extracts bool
 	// Inner is set if its result points into its receiver.
 	Inner bool
 }

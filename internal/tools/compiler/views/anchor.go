@@ -73,8 +73,16 @@ func (a anchors) meet(b anchors) anchors {
 	case b.flags&forever != 0:
 		return a
 	}
-	a.flags &= b.flags
+	a.flags = (a.flags | a.implied()) & (b.flags | b.implied()) & (a.flags | b.flags)
 	return a.without(func(h *flow.Holder) bool { return !b.has(h) })
+}
+
+// implied returns the flags that a has no need of, since a caller outlasts any place.
+func (a anchors) implied() anchorFlags {
+	if slices.ContainsFunc(a.holders, func(h *flow.Holder) bool { return h.Kind == flow.Caller }) {
+		return inMemory | someone
+	}
+	return 0
 }
 
 func (a anchors) equal(b anchors) bool { return a.flags == b.flags && len(a.holders) == len(b.holders) }

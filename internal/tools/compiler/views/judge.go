@@ -2,13 +2,11 @@ package views
 
 import (
 	"go/ast"
-	"go/types"
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/check"
 	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/points"
-	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
 
@@ -90,6 +88,7 @@ func (a *Analyzer) judge(f *flow.Func) *judgement {
 		j.timeline = j.follow(releases)
 	}
 	j.checkReallocations()
+	j.checkTemplates()
 	j.checkLentResults()
 	j.checkInstances()
 	j.plan.Warnings, j.plan.MemoryEscapes = append(j.plan.Warnings, j.warnings...), j.memoryEscapes
@@ -226,33 +225,6 @@ func (j *judgement) checkInstances() {
 			j.warnIfCounted(counted, in.Syntax.Pos(), "%s is given the counted type %s, and then %s", in.Call.Func.Name(), j.file.TypeString(counted), callee.ifCounted)
 		}
 	}
-}
-
-// checkContract reports a method that keeps what its interface says it must not.
-// Callers that cannot tell which method they have trust that.
-func (a *Analyzer) checkContract(d *program.Declaration) []ownership.Problem {
-	fn, ok := d.Obj.(*types.Func)
-	if !ok || !(world{a, d.File}).Model(fn).Contract {
-		return nil
-	}
-	j := a.newJudgement(a.flowOf(d).Funcs[0])
-	for i := 1; i < len(j.Params); i++ {
-		if j.Params[i] == 0 {
-			continue
-		}
-		for _, sink := range points.Solve(j.world, j.Func, i).Sinks {
-			kept := false
-			sink.Value.Reach(func(p points.Pointer) bool {
-				kept = kept || p.Node.Kind == points.View && p.Node.At == nil
-				return true
-			})
-			if kept && sink.Fate != points.Lent && sink.Fate != points.LetOut {
-				j.warnContract(fn, ownership.Operands(j.Sig)[i], sink)
-				break
-			}
-		}
-	}
-	return j.warnings
 }
 
 // callExpr returns the call that an instruction is, or nil.

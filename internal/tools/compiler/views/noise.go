@@ -65,6 +65,8 @@ func (j *judgement) isQuiet(in *flow.Instr) bool {
 		return s != nil && !s.noisy
 	case j.isLibrary(fn.Pkg().Path()):
 		return j.isAccessor(in)
+	case j.Model(fn).Wraps != 0 && fn.Pkg().Path() == "log/slog" && fn.Signature().Recv() == nil && fn.Name() != "With":
+		return true
 	case j.graph != nil && j.onlyCallee(in) != nil && j.isStill(j.onlyCallee(in).Func, 0):
 		return true
 	case in.Call.Recv != nil || !slices.Contains(program.Pure, fn.Pkg().Path()) && !slices.Contains(stillPackages, fn.Pkg().Path()):

@@ -2,6 +2,7 @@ package views
 
 import (
 	"cmp"
+	"go/types"
 	"maps"
 	"slices"
 
@@ -17,6 +18,9 @@ type liveRange struct {
 	carriers map[flow.Reg]bool
 	// live has, for each instruction, the registers that lead to a later use before it runs.
 	live map[*flow.Instr][]flow.Reg
+	// unwinds has the stores that take them away from deferred calls, which a panic
+	// would have run first.
+	unwinds map[*flow.Instr]bool
 	// overlaps is set if the views of one run of the site may be used after the next.
 	overlaps bool
 }
@@ -99,6 +103,17 @@ func (s *site) findRange(f *flow.Func, overwritten func(*site, *flow.Instr, flow
 			}
 		}
 	}
+	s.unwinds = map[*flow.Instr]bool{}
+	if exposed := s.seenOnPanic(f); overwritten != nil {
+		for _, at := range f.Instrs {
+			for _, r := range exposed {
+				if overwritten(s, at, r) && at != s.at && !s.isGivenTo(at) && pathExists(s.at, at, nil) {
+					s.unwinds[at] = true
+					before(at, r)
+				}
+			}
+		}
+	}
 	for len(stack) > 0 {
 		it := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
@@ -117,6 +132,25 @@ func (s *site) findRange(f *flow.Func, overwritten func(*site, *flow.Instr, flow
 			}
 		}
 	}
+}
+
+// seenOnPanic returns the registers through which the views of s may be used if the
+// function panics: those of its deferred calls, and of the results that it has then.
+func (s *site) seenOnPanic(f *flow.Func) (regs []flow.Reg) {
+	if !slices.ContainsFunc(f.Instrs, func(at *flow.Instr) bool { return at.Op == flow.Defers }) {
+		return nil
+	}
+	for r, info := range f.Regs {
+		if s.carriers[flow.Reg(r)] && (flow.Reg(r) == f.Deferred || info.Address != nil && info.Address.Kind() == types.ResultVar) {
+			regs = append(regs, flow.Reg(r))
+		}
+	}
+	return regs
+}
+
+// isGivenTo reports whether at stores the views of s, or gives a callee what it may store.
+func (s *site) isGivenTo(at *flow.Instr) bool {
+	return slices.ContainsFunc(at.Args[min(1, len(at.Args)):], func(r flow.Reg) bool { return s.carriers[r] })
 }
 
 // A course is what becomes of the anchors of a site along its range.
@@ -184,6 +218,10 @@ func (t *timeline) run(s *site, birth anchors, lent *flow.Holder, stop func(*flo
 
 	for _, at := range slices.SortedFunc(maps.Keys(c.before), func(x, y *flow.Instr) int { return cmp.Or(cmp.Compare(x.Pos, y.Pos), x.ID-y.ID) }) {
 		st := c.before[at]
+		if s.unwinds[at] && !slices.ContainsFunc(st.holders, outlastsDefers) {
+			c.late, c.beyond = true, cmp.Or(c.beyond, at)
+			c.stale, c.killer = cmp.Or(c.stale, at), cmp.Or(c.killer, st.killer, at)
+		}
 		switch {
 		case stop != nil && stop(at):
 			c.ends = append(c.ends, at)
@@ -236,3 +274,5 @@ func (t *timeline) advance(st state, at *flow.Instr, lent *flow.Holder) state {
 	st.borrowed = st.borrowed && (c.gone == nil || !c.gone(lent))
 	return st
 }
+
+func outlastsDefers(h *flow.Holder) bool { return h.Outermost || h.Depth < 0 }

@@ -75,7 +75,7 @@ func (k *keeper) warnStale(s *site, c *course) {
 		use = "may be used here on a later turn of its loop"
 	}
 	pos := k.posOf(c.stale)
-	if c.stale.Op == flow.Defers {
+	if c.stale.Op == flow.Defers || s.unwinds[c.stale] {
 		use, pos = "may be used by a deferred call", k.posOf(s.at)
 	}
 	k.warnSite(&k.Warnings, s, pos, "%s %s, but %s %s: %s", k.subject(s), use, k.mayDie(s), k.describeKiller(c.killer), k.cure(s))
@@ -84,7 +84,7 @@ func (k *keeper) warnStale(s *site, c *course) {
 // warnInner reports a view that a callee made, and that never comes to this function.
 func (j *judgement) warnInner(view *points.Node, at *flow.Instr, how string) {
 	j.warn(&j.warnings, j.posOf(at), "%s %s, and it may be freed as soon as %s goes on: %s",
-		j.innerSubject(view), how, j.funcName(view.In.Func), innerCure(view, "it"))
+		j.innerSubject(view), how, j.funcName(view.In.Func), innerCure(view, ""))
 }
 
 func (j *judgement) warnLoan(view *points.Node, callback, by *points.Instance, at *flow.Instr) {
@@ -97,7 +97,7 @@ func (j *judgement) warnLoan(view *points.Node, callback, by *points.Instance, a
 	} else {
 		how += " at " + j.fileLine(at.Pos)
 	}
-	name := "it"
+	name := ""
 	for i, v := range ownership.Operands(callback.Func.Sig) {
 		if callback.Func.Decl == j.Decl && slices.ContainsFunc(callback.Regs[callback.Func.Params[i]].Pointers(), func(p points.Pointer) bool { return p.Node == view }) {
 			name = v.Name()
@@ -113,8 +113,8 @@ func (j *judgement) warnUnexpected(view *points.Node, in *points.Instance, at *f
 	for first.Parent.Func.Decl.Pkg == in.Func.Decl.Pkg && first.Parent.Parent != nil {
 		first = first.Parent
 	}
-	j.warn(&j.warnings, j.posOf(in.Top(at)), "%s is given to %s, which takes it for ordinary memory at %s, and may keep it after %s has let it go: %s",
-		j.innerSubject(view), j.funcName(first.Func), j.fileLine(at.Pos), j.funcName(view.In.Func), innerCure(view, "it"))
+	j.warn(&j.warnings, j.posOf(in.Top(at)), "%s is given to %s, which may keep it (see %s) after %s has let it go: %s",
+		j.innerSubject(view), j.funcName(first.Func), j.fileLine(at.Pos), j.funcName(view.In.Func), innerCure(view, ""))
 }
 
 func (j *judgement) markReported(view *points.Node) {
@@ -150,15 +150,6 @@ func (j *judgement) warnLentResult(ret *flow.Instr, i int) {
 	j.warn(&j.warnings, ret.Pos, "%s is only lent, but it may be freed before the caller has retained it, %s: remove //arc:borrowed", what, j.describeKiller(killer))
 }
 
-func (j *judgement) warnContract(fn *types.Func, param *types.Var, sink *points.Sink) {
-	cure := "use it only until " + fn.Name() + " returns"
-	if _, ok := param.Type().Underlying().(*types.Slice); ok {
-		cure = "keep a copy: bytes.Clone(" + param.Name() + ")"
-	}
-	j.warn(&j.warnings, j.posOf(sink.In.Top(sink.At)), "%s %s, though a %s method must not keep it: it may be a view, which the caller frees once %s returns: %s",
-		param.Name(), j.describeSink(sink), fn.Name(), fn.Name(), cure)
-}
-
 func (j *judgement) warnTooLarge() {
 	for _, s := range j.sites {
 		s.reported = true
@@ -168,7 +159,7 @@ func (j *judgement) warnTooLarge() {
 		pos = j.posOf(j.graph.Views[0].In.Top(j.graph.Views[0].At))
 	}
 	j.warn(&j.warnings, pos, "the views that %s makes reach too much code for the compiler to follow, and their owners may be freed: "+
-		"pass handles or copies instead, or split the function", j.funcName(j.Func))
+		"pass on handles or copies instead", j.funcName(j.Func))
 }
 
 func (j *judgement) posOf(at *flow.Instr) token.Pos {
@@ -180,7 +171,11 @@ func (j *judgement) posOf(at *flow.Instr) token.Pos {
 
 func (j *judgement) fileLine(pos token.Pos) string {
 	p := j.Prog.Fset.Position(pos)
-	return fmt.Sprintf("%s:%d", filepath.Base(p.Filename), p.Line)
+	name := filepath.Base(p.Filename)
+	if dir := filepath.Dir(p.Filename); dir != filepath.Dir(j.file.Path) {
+		name = filepath.Base(dir) + "/" + name
+	}
+	return fmt.Sprintf("%s:%d", name, p.Line)
 }
 
 func (j *judgement) line(pos token.Pos) string {
@@ -194,6 +189,8 @@ func (j *judgement) funcName(f *flow.Func) string {
 			name = f.Decl.Pkg.Name() + "." + name
 		}
 		return name
+	} else if spec, ok := f.Syntax.(*ast.ValueSpec); ok {
+		return "the initialiser of " + spec.Names[0].Name
 	}
 	return "the function at " + j.fileLine(f.Syntax.Pos())
 }
@@ -272,6 +269,9 @@ func (j *judgement) subject(s *site) string {
 		return "a copy or part of the library's object on " + j.line(s.at.Pos)
 	case s.at.Op == flow.Iterate:
 		return fmt.Sprintf("%s, which %s lends for one turn,", j.viewName(s), short(h.Expr))
+	}
+	if s.index < 0 {
+		return fmt.Sprintf("the view of %s that %s stores", cmp.Or(j.ownerName(s), "an object"), j.viewName(s))
 	}
 	if owner := j.ownerName(s); owner != "" {
 		return fmt.Sprintf("%s, a view of %s,", j.viewName(s), owner)
@@ -352,6 +352,8 @@ func (j *judgement) describeSink(sink *points.Sink) string {
 		how = "is stored in memory that outlasts the call"
 		if _, isSend := at.Syntax.(*ast.SendStmt); isSend {
 			how = "is sent on a channel"
+		} else if s, ok := at.Syntax.(*ast.ExprStmt); ok && strings.HasPrefix(types.ExprString(s.X), "panic(") {
+			how = "is given to panic"
 		} else if v := at.Target; v != nil && v.IsField() {
 			how = "is stored in the field " + v.Name()
 		} else if v != nil {
@@ -361,7 +363,7 @@ func (j *judgement) describeSink(sink *points.Sink) string {
 		how = "is stored in an object"
 	case points.Started:
 		how = "is given to a goroutine"
-	case points.Unread:
+	case points.Unread, points.Lent:
 		name := "a function value"
 		if e, ok := at.Syntax.(*ast.CallExpr); ok {
 			name = short(e.Fun)
@@ -394,13 +396,13 @@ func (j *judgement) cure(s *site) string {
 	if owner := j.ownerName(s); owner != "" {
 		handle = "the handle " + owner
 	}
-	return "pass on " + handle + " instead, or " + copyOf(j.viewType(s), j.viewName(s))
+	return "use " + copyOf(j.viewType(s), j.viewName(s)) + ", or pass on " + handle
 }
 
 // viewType returns the type of the views of s, or nil if they are inside another value.
 func (j *judgement) viewType(s *site) types.Type {
 	switch {
-	case !s.flat || s.path != "":
+	case !s.flat || s.path != "" || s.index < 0:
 		return nil
 	case s.at.Op == flow.Iterate:
 		key, value := escape.RangeTypes(s.at.Call.Sig)
@@ -416,18 +418,26 @@ func innerCure(view *points.Node, name string) string {
 	return "use " + copyOf(view.Func.Signature().Results().At(0).Type(), name)
 }
 
-// copyOf says how to copy a view of type t, which may be nil.
+// copyOf says how to copy a view of type t. Either that or its name may be missing.
 func copyOf(t types.Type, name string) string {
+	var clone string
 	switch u := ownership.Core(t).(type) {
 	case *types.Slice:
-		if types.Identical(u.Elem(), types.Typ[types.Byte]) {
-			return "a copy: bytes.Clone(" + name + ")"
+		if clone = "slices.Clone"; types.Identical(u.Elem(), types.Typ[types.Byte]) {
+			clone = "bytes.Clone"
 		}
-		return "a copy: slices.Clone(" + name + ")"
 	case *types.Basic:
-		return "a copy: strings.Clone(" + name + ")"
+		clone = "strings.Clone"
 	case *types.Pointer:
-		return "a copy: *" + name
+		if name != "" {
+			return "a copy: *" + name
+		}
 	}
-	return "a copy of the data"
+	switch {
+	case clone == "":
+		return "a copy of the data"
+	case name == "":
+		return "a copy, from " + clone
+	}
+	return "a copy: " + clone + "(" + name + ")"
 }

@@ -20,14 +20,15 @@ var (
 	wraps        = points.Model{Wraps: everything}
 )
 
-// contracts has the methods whose documentation forbids them to keep their
-// arguments. It holds for any type with such a method: see checkContract.
+// contracts has the methods that must not keep their arguments. It holds for any
+// type with such a method: see contract.go.
 var contracts = map[string]points.Model{
 	"Read([]byte) int error":                         looks,
 	"ReadAt([]byte int64) int error":                 looks,
 	"ReadFrom(io.Reader) int64 error":                looks,
 	"ReadFrom([]byte) int net.Addr error":            looks,
 	"Write([]byte) int error":                        looks,
+	"WriteString(string) int error":                  looks,
 	"WriteAt([]byte int64) int error":                looks,
 	"WriteTo(io.Writer) int64 error":                 looks,
 	"WriteTo([]byte net.Addr) int error":             looks,
@@ -47,7 +48,7 @@ var contracts = map[string]points.Model{
 
 // table describes the functions whose bodies would not show what their documentation
 // says: they use reflection, assembly, the runtime, or a pool that they clear. The
-// first entry that matches applies. A package may end in "/...".
+// first entry that matches applies.
 var table = []struct {
 	packages, names string
 	model           points.Model
@@ -78,22 +79,25 @@ var table = []struct {
 	{"crypto/md5 crypto/sha1 crypto/sha256 crypto/sha512 crypto/sha3", "Sum*", looks},
 	{"crypto/subtle crypto/rand crypto/hmac", "*Time* XORBytes Read Equal", looks},
 	{"crypto/aes crypto/hmac crypto/ed25519", "New* Sign Verify", looks},
-	{"regexp", "Match* Regexp.Match* Regexp.*Index", looks},
+	{"regexp", "Match*", points.Model{Blames: 1}},
+	{"regexp", "Regexp.Match* Regexp.*Index", looks},
 	{"regexp", "Regexp.Find* Regexp.Split", points.Model{Wraps: 2}},
 	{"regexp", "Regexp.ReplaceAll*", points.Model{Lends: 2}},
 	{"strings", "Replacer.Replace", appendsToArg},
 	{"strings", "Replacer.WriteString", looks},
-	{"os", "File.WriteString WriteFile", looks},
+	{"os", "Open OpenFile Create Stat Lstat ReadDir", points.Model{Wraps: 1, Blames: 1}},
+	{"os", "ReadFile WriteFile Remove RemoveAll Mkdir MkdirAll", points.Model{Blames: 1}},
+	{"os", "Getenv LookupEnv", looks},
 	{"net/http", "DetectContentType", looks},
 	{"io", "WriteString", looks},
 	{"net", "Buffers.WriteTo Buffers.Read", looks},
 	{"syscall golang.org/x/sys/unix", "Read* Write* Pread* Pwrite* Send* Recv* Madvise Mlock Msync", looks},
 
 	{"sort", "Slice SliceStable SliceIsSorted", looks},
-	{"errors", "As", points.Model{Fills: 2}},
+	{"errors", "As", points.Model{Fills: 2, Extracts: true}},
 	{"reflect", "DeepEqual TypeOf TypeFor Value.Type Value.Kind", looks},
 	{"reflect internal/reflectlite", "*", wraps},
-	{"unique", "Make", looks},
+	{"unique", "Make", points.Model{Interns: 1}},
 	{"runtime", "KeepAlive Stack Callers ReadMemStats Pinner.*", looks},
 	{"iter", "newcoro", wraps},
 	{"iter", "coroswitch", looks},

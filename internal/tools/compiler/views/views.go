@@ -156,7 +156,7 @@ func (a *Analyzer) Plan(d *program.Declaration) *Plan {
 	for _, f := range a.flowOf(d).Funcs {
 		p.add(a.funcs[f].plan)
 	}
-	p.Warnings = append(p.Warnings, a.checkContract(d)...)
+	p.Warnings = append(p.Warnings, a.checkContracts(d)...)
 	return p
 }
 

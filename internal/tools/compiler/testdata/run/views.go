@@ -252,3 +252,21 @@ func viewsBesideTheirOwners() {
 	say(string(one), " ", string(two), " ", string(six))
 	_ = b
 }
+
+// Prints: a ~a b failed ~b
+func viewSeenOnlyOnPanic() {
+	var current *obj
+	defer func() {
+		words <- current.name
+		say(recover())
+	}()
+	for _, n := range []string{"a", "b"} {
+		r := mk(n)
+		current = r.Get()
+		if n == "b" {
+			fail()
+		}
+		words <- current.name
+		current = nil
+	}
+}

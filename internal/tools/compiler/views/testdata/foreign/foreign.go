@@ -6,7 +6,7 @@ import "example.com/m/lib"
 
 func returned() string {
 	a := lib.NewInts("a")
-	return a.Name() // WARNING `^a.Name\(\), a view of a, is returned, but a may be freed when a dies at the return on line 9: pass on the handle a instead, or a copy: strings.Clone\(a.Name\(\)\)$`
+	return a.Name() // WARNING `^a.Name\(\), a view of a, is returned, but a may be freed when a dies at the return on line 9: use a copy: strings.Clone\(a.Name\(\)\), or pass on the handle a$`
 }
 
 func inOuterMemory(next func() *lib.Batch, all *[]string) {

@@ -19,7 +19,7 @@ func keys(yield func([]byte) bool) {
 func (s *store) each(f func([]byte) error) error { return f(s.val.Data()) }
 
 func keptByCallers(s *store) (found []byte) {
-	_ = slices.Collect(keys) // WARNING `is given to slices.Collect, which takes it for ordinary memory`
+	_ = slices.Collect(keys) // WARNING `is given to slices.Collect, which may keep it`
 	_ = s.each(func(d []byte) error {
 		found = d // WARNING `^the view of s.val made at callbacks.go:19 is only lent, but is stored outside the callback.*bytes.Clone\(d\)$`
 		return nil
@@ -42,7 +42,7 @@ type table struct{ rows iter.Seq[[]byte] }
 
 // The field may be any iterator that the package makes.
 func (t *table) all() [][]byte {
-	return slices.Collect(t.rows) // WARNING `takes it for ordinary memory`
+	return slices.Collect(t.rows) // WARNING `may keep it`
 }
 
 func newTable() *table { return &table{keys} }

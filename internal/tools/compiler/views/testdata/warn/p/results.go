@@ -17,7 +17,7 @@ import (
 
 func ofLocal() *node {
 	r := mk()
-	return r.Get() // WARNING `^r.Get\(\), a view of r, is returned, but r may be freed when r dies at the return on line 20: pass on the handle r instead, or a copy: \*r.Get\(\)$`
+	return r.Get() // WARNING `^r.Get\(\), a view of r, is returned, but r may be freed when r dies at the return on line 20: use a copy: \*r.Get\(\), or pass on the handle r$`
 }
 
 func ofField() *string {

@@ -15,7 +15,7 @@ import (
 )
 
 func stored(ctx context.Context, b arc.Bytes, s *store, ch chan []byte, m *sync.Map, l *list.List, v *atomic.Pointer[node]) context.Context {
-	global = b.Data()                            // WARNING `^b.Data\(\), a view of b, is stored in the package variable global, and b may be freed once stored returns: pass on the handle b instead, or a copy: bytes.Clone\(b.Data\(\)\)$`
+	global = b.Data()                            // WARNING `^b.Data\(\), a view of b, is stored in the package variable global, and b may be freed once stored returns: use a copy: bytes.Clone\(b.Data\(\)\), or pass on the handle b$`
 	ch <- s.val.Data()                           // WARNING `is sent on a channel`
 	arc.New(document{b, b.Data()})               // WARNING `is stored in an object`
 	m.Store(1, s.val.Data())                     // WARNING `is kept by sync.Map.Store`
@@ -27,7 +27,7 @@ func stored(ctx context.Context, b arc.Bytes, s *store, ch chan []byte, m *sync.
 }
 
 func panics() {
-	panic(buffer().Data()) // WARNING `a view of buffer\(\), is stored`
+	panic(buffer().Data()) // WARNING `a view of buffer\(\), is given to panic`
 }
 
 func (*node) ServeHTTP(http.ResponseWriter, *http.Request) {}
@@ -86,7 +86,7 @@ func intoOuterMemory() {
 type recorder struct{ chunks [][]byte }
 
 func (r *recorder) Write(p []byte) (int, error) {
-	r.chunks = append(r.chunks, p) // WARNING `^p is stored.*a Write method must not keep it.*bytes.Clone\(p\)$`
+	r.chunks = append(r.chunks, p) // WARNING `^p is stored.*freed once recorder.Write returns.*bytes.Clone\(p\)$`
 	return len(p), nil
 }
 

@@ -1,0 +1,117 @@
+//go:build arc
+
+package p
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/url"
+	"os"
+	"regexp"
+	"text/template"
+	"unique"
+
+	"github.com/arc-for-go/arc"
+)
+
+// Views that go into trusted code, and come out again.
+
+var seenText string
+
+func throughAs(s string) string {
+	_, err := url.Parse(arc.NewString(s).View())
+	if target := new(url.Error); errors.As(err, &target) {
+		return target.URL // WARNING `is returned`
+	}
+	return ""
+}
+
+type textError struct{ text string }
+
+func (e textError) Error() string { return "bad text" }
+
+func throughUnwrap(s string) error {
+	return errors.Unwrap(fmt.Errorf("parse: %w", textError{arc.NewString(s).View()})) // WARNING `is returned`
+}
+
+func inErrors(s string, n int) (err error) {
+	if n == 0 {
+		_, err = regexp.MatchString(arc.NewString(s).View(), "")
+	}
+	return err // WARNING `is returned`
+}
+
+func asFileName(s arc.String) int {
+	data, _ := os.ReadFile(s.View())
+	return len(data)
+}
+
+func interned(s arc.String) {
+	_ = unique.Make(s.View())
+	_ = unique.Make[any](s.View()) // WARNING `is given to unique.Make`
+}
+
+type label struct{ text string }
+
+func (l label) String() string { seenText = l.text; return "" }
+
+func nestedStringer(s arc.String) {
+	fmt.Println([]label{{s.View()}}) // WARNING `is kept by label.String`
+}
+
+// Functions that trusted code lends views to.
+
+type writerFunc func([]byte)
+
+func (f writerFunc) Write(p []byte) (int, error) {
+	f(p) // WARNING `p is given to f, which may keep it`
+	return len(p), nil
+}
+
+type picky struct{}
+
+func (picky) WriteString(s string) (int, error) {
+	return 0, textError{s} // WARNING `s is returned, but it may be a view`
+}
+
+type tombstone struct{ id [8]byte }
+
+var buried []byte
+
+func (t *tombstone) Dealloc() {
+	buried = t.id[:] // WARNING `t is stored in the package variable buried`
+}
+
+var options = slog.HandlerOptions{ReplaceAttr: func(_ []string, a slog.Attr) slog.Attr {
+	seenText = a.Value.String() // WARNING `a is stored in the package variable seenText`
+	return a
+}}
+
+var functions = template.FuncMap{
+	"same": func(s string) string { return s },
+	"keep": func(s string) bool { seenText = s; return true }, // WARNING `strings.Clone\(s\)`
+}
+
+type article struct{ title arc.String }
+
+func (a *article) Title() arc.String { return a.title }
+
+func render(t *template.Template, w io.Writer, a *article) error {
+	return t.Execute(w, a) // WARNING `if the template calls article.Title, nothing will release its result`
+}
+
+func (a *article) LogValue() slog.Value { return slog.StringValue(a.title.View()) }
+
+type chain struct {
+	next arc.Ref[chain]
+	text arc.Bytes
+}
+
+func lastText(r arc.Ref[chain]) []byte {
+	for !r.Get().next.IsNil() {
+		r = r.Get().next
+	}
+	return r.Get().text.Data()
+}
