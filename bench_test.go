@@ -26,13 +26,15 @@ func BenchmarkRetainRelease(b *testing.B) {
 			r.Release()
 		}
 	})
-	b.Run("impl=atomic", func(b *testing.B) {
-		n := new(atomic.Int64)
-		for range b.N {
-			n.Add(1)
-			n.Add(-1)
-		}
-	})
+	b.Run("impl=atomic", twoAdds)
+}
+
+func twoAdds(b *testing.B) {
+	n := new(atomic.Int64)
+	for range b.N {
+		n.Add(1)
+		n.Add(-1)
+	}
 }
 
 func BenchmarkNewRelease(b *testing.B) {
@@ -137,6 +139,7 @@ func BenchmarkWeakLoad(b *testing.B) {
 		}
 		runtime.KeepAlive(p)
 	})
+	b.Run("impl=atomic", twoAdds)
 }
 
 func BenchmarkWeakLife(b *testing.B) {
