@@ -55,17 +55,27 @@ func LoadWeak(w Weak) Handle {
 		return 0
 	}
 	h := e.Object()
-	if !e.Current(w) || !TryRetain(h) {
+	if !e.Current(w) {
 		return 0
+	}
+	// This is TryRetain, with its usual case spelled out.
+	cell := h.Cell()
+	if old := cell.Load(); h.IsPacked() && h.Matches(old) && old < retainLimit && old&header.Deallocating == 0 &&
+		cell.CompareAndSwap(old, old+header.One) {
+		if e.Current(w) {
+			return h
+		}
+		h = header.MakeHandle(h.Addr(), old, classAt(old).flags)
+	} else if !TryRetain(h) {
+		return 0
+	} else if e.Current(w) {
+		return h
 	}
 	// Between the check and the retain, the slot may have been reused until its
 	// generation came round. An entry is cleared before its object's slot is
-	// freed, so if it is still current, we have the right object.
-	if !e.Current(w) {
-		Release(h)
-		return 0
-	}
-	return h
+	// freed, so only if it is still current do we have the right object.
+	Release(h)
+	return 0
 }
 
 // WeakAlive reports whether LoadWeak would have succeeded at some moment of the call.
