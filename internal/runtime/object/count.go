@@ -35,6 +35,13 @@ const (
 	needsCare = ^(header.WeaklyReferenced - 1) | header.HasAssoc | header.HasDtor | header.Watched
 )
 
+// isShared reports whether a release need only subtract from the header w.
+//
+//go:nosplit
+func isShared(w header.Word) bool {
+	return w-header.One < negative-header.One && w&(header.HasSideCount|header.Watched) == 0
+}
+
 // Retain adds a reference to h.
 //
 //go:nosplit
@@ -144,7 +151,7 @@ func release(h Handle, d *destroyer) {
 	if h.IsPacked() {
 		cell := h.Cell()
 		if w := cell.Load(); h.Matches(w) {
-			if w-header.One < negative-header.One && w&(header.HasSideCount|header.Watched) == 0 {
+			if isShared(w) {
 				if w = cell.Add(minusOne); !h.Matches(w) || w-header.One >= negative-header.One {
 					releasedPastZero(h, w, d)
 				}
@@ -181,14 +188,14 @@ func release(h Handle, d *destroyer) {
 func releaseLast(h Handle, w header.Word, d *destroyer) bool {
 	switch c := classAt(w); w & needsCare {
 	case header.HasDtor:
-		if c.inert && c.fieldsInUse(h) == 0 {
-			freed, dying := c.dieChildless(h, w)
-			if freed {
+		if c.inert {
+			left, ok := c.die(h, w)
+			if ok && left > 0 {
+				d.destroyInert(c, frame{h, left})
+			} else if ok {
 				c.recycle(h, payloadOf(h))
-			} else if dying {
-				d.destroy(h, w)
 			}
-			return freed || dying
+			return ok
 		}
 	case header.WeaklyReferenced:
 		if h.Cell().CompareAndSwap(w, w.Freed()) {

@@ -33,15 +33,13 @@ func isDeep(h Handle) bool {
 	return (h^h>>32)*0xd6e8feb86659fd93>>(64-probeBits) == 0 && stack.DeeperThan(deepFrames)
 }
 
-// destroyDeep is destroy for a deep stack. A panic or Goexit reaches its caller.
-func destroyDeep(h Handle) {
-	hold := deepStacks.Add(1) > exactStacks
+// finishDeep is finish for a deep stack. A panic or Goexit reaches its caller.
+//
+//go:noinline
+func finishDeep(d destroyer) {
+	d.holding = deepStacks.Add(1) > exactStacks
 	defer deepStacks.Add(-1)
-	run, stop := iter.Pull(func(func(struct{}) bool) {
-		d := destroyer{holding: hold}
-		d.push(frame{h, beforeDealloc})
-		Finish(d.run)
-	})
+	run, stop := iter.Pull(func(func(struct{}) bool) { Finish(d.run) })
 	defer stop()
 	run()
 }

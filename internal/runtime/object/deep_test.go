@@ -34,11 +34,13 @@ func TestDeepDestroyKeepsTheOrderOfDeathsAndPassesOnAnExit(t *testing.T) {
 		note := func(s string) Handle { return packedISA.noted(func() { order += s }) }
 		h := newObject(clearingClass, clearing{note("a"), note("b"), note("c"), exit})
 		h.Cell().Set(h.Cell().Load() | header.Deallocating)
+		var d destroyer
+		d.push(frame{h, beforeDealloc})
 		done := make(chan bool)
 		go func() {
 			defer close(done)
 			how = "Goexit"
-			how = map[bool]string{true: "return", false: "panic"}[testkit.Recover(func() { destroyDeep(h) }) == nil]
+			how = map[bool]string{true: "return", false: "panic"}[testkit.Recover(func() { finishDeep(d) }) == nil]
 		}()
 		<-done
 		testkit.Equal(t, "the order, and the way out", order+" "+how, "abc "+name)

@@ -30,19 +30,24 @@ func (d *destroyer) destroy(h Handle, w header.Word) {
 		c.dispose(h, payloadOf(h))
 		return
 	}
-	if isDeep(h) {
-		destroyDeep(h)
-		return
-	}
 	var root destroyer
 	root.push(frame{h, beforeDealloc})
-	Finish(root.run)
+	root.finish(h)
+}
+
+// finish empties the stack, whatever a Dealloc does. It began with the death of h.
+func (d *destroyer) finish(h Handle) {
+	if isDeep(h) {
+		finishDeep(*d)
+	} else {
+		Finish(d.run)
+	}
 }
 
 // run empties the stack. Each step is recorded as done before it can panic.
 func (d *destroyer) run() {
 next:
-	for d.runInert(); d.depth > 0; d.runInert() {
+	for ; d.depth > 0; d.runInert() {
 		f, depth := d.top(), d.depth
 		h := f.h
 		if f.left == held {
@@ -88,7 +93,7 @@ next:
 		d.depth--
 		c.dispose(h, payload)
 	}
-	d.unmap()
+	d.close()
 }
 
 // retire clears the weak, side-table and profile entries of a dying object and

@@ -1,6 +1,7 @@
 package object
 
 import (
+	"sync"
 	"unsafe"
 
 	"github.com/arc-for-go/arc/internal/runtime/osmem"
@@ -22,11 +23,14 @@ const (
 // starts on the goroutine's stack, and goes on in the Go heap. A very deep one is
 // mapped, or freeing a large structure would leave the Go heap swollen.
 type frameStack struct {
-	depth  int
-	near   [nearFrames]frame
-	far    []frame
-	mapped bool // far is
+	depth int
+	near  [nearFrames]frame
+	far   []frame
+	kept  *[]frame // far, if it is on the Go heap
 }
+
+// spareFrames has the far frames of stacks that are done with them.
+var spareFrames = sync.Pool{New: func() any { return new([]frame) }}
 
 const (
 	nearFrames   = 16
@@ -53,27 +57,40 @@ func (s *frameStack) push(f frame) {
 }
 
 func (s *frameStack) grow() {
-	var far []frame
 	n := max(minFarFrames, 2*len(s.far))
 	if n > maxOnHeap {
 		if addr, err := osmem.Map(uintptr(n) * unsafe.Sizeof(frame{})); err == nil {
-			far = unsafe.Slice((*frame)(osmem.Pointer(addr)), n)
+			far := unsafe.Slice((*frame)(osmem.Pointer(addr)), n)
+			copy(far, s.far)
+			s.dropFar()
+			s.far = far
+			return
 		}
 	}
-	mapped := far != nil
-	if !mapped {
-		far = make([]frame, n)
+	kept := spareFrames.Get().(*[]frame)
+	if len(*kept) < n {
+		*kept = make([]frame, n)
 	}
-	copy(far, s.far)
-	s.unmap()
-	s.far, s.mapped = far, mapped
+	copy(*kept, s.far)
+	if s.kept == nil {
+		s.dropFar()
+	}
+	s.far, s.kept = *kept, kept
 }
 
-// unmap gives up the far frames, if they are mapped.
-func (s *frameStack) unmap() {
-	if s.mapped {
+// close ends the use of an empty stack.
+func (s *frameStack) close() {
+	if s.far != nil {
+		s.dropFar()
+	}
+}
+
+func (s *frameStack) dropFar() {
+	if s.kept != nil {
+		spareFrames.Put(s.kept)
+	} else if s.far != nil {
 		// If this fails, there is nothing else to do with the memory.
 		_ = osmem.Unmap(uintptr(unsafe.Pointer(&s.far[0])), uintptr(len(s.far))*unsafe.Sizeof(frame{}))
-		s.far, s.mapped = nil, false
 	}
+	s.far, s.kept = nil, nil
 }

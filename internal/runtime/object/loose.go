@@ -128,7 +128,7 @@ func Backstop(buf *[]byte) {
 // dropLoose is Release for an object that no one else has a handle to.
 func dropLoose(h Handle) {
 	w := h.Cell().Load()
-	if h&(header.Packed|header.Indirect) != header.Packed || w&(needsCare&^header.HasDtor) != 0 {
+	if h&(header.Packed|header.Indirect) != header.Packed || !isSimple(w) {
 		Release(h)
 		return
 	}

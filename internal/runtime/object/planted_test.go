@@ -30,7 +30,7 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 		},
 		{
 			"weak load does not check its entry again",
-			"weak.go", "if !e.Current(w) {\n\t\tRelease", "if false {\nRelease",
+			"weak.go", "\t\tif e.Current(w) {\n", "if true {\n",
 			"WeakLoads/wrapped_generation$/packed", "loaded the slot's next object",
 		},
 		{
@@ -56,13 +56,18 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 		},
 		{
 			"child is freed without CAS",
-			"inert.go", "if !h.Cell().CompareAndSwap(w, w.Freed()) {\n\t\treturn false, false", "if h.Cell().Set(w.Freed()); false {\nreturn false, false",
+			"inert.go", "if !cell.CompareAndSwap(w, next) {", "if cell.Set(next); false {",
 			"Atomics/load_against_death_of_a_parent", "over-release",
 		},
 		{
 			"fields are not read again",
-			"inert.go", "if c.fieldsInUse(h) == 0 {", "if true {",
-			"Releases/visitor_stores", "an object leaked",
+			"inert.go", "if left = c.fieldsInUse(h); left > 0 {", "if false {",
+			"Releases/visitor_stores_a_child", "an object leaked",
+		},
+		{
+			"a child's fields are not read again",
+			"inert.go", "left > 0 || class.fieldsInUse(child) > 0 {", "left > 0 {",
+			"Releases/visitor_stores_a_grandchild", "an object leaked",
 		},
 		{
 			"test for life does not check its entry again",
