@@ -72,14 +72,17 @@ func takeBatch(c Class, buf []uintptr) ([]uintptr, error) {
 	return buf[len(rest):], nil
 }
 
-// open returns a span that has slots to give, and backs pages for no more than n. It
-// prefers one that has pages already, and then one that is in use anyway.
+// open returns a span that has slots to give, and backs pages for about n. It prefers
+// one that has pages already, and then one that is in use anyway.
 func (m *central) open(c Class, n int) (*span, error) {
 	if s, err := c.pool().takeEmpty(c); s != nil || err != nil {
 		return s, err
 	}
 	s := m.spans[sparse].first
 	if s == nil {
+		if wantHugeChunks() { // all of the span may be resident anyway
+			n = spanSize
+		}
 		return c.pool().takeDiscarded(c, pagesBelow(min(spanSize, uintptr(n)*c.Size())))
 	}
 	set := s.pagesFor(n)

@@ -10,7 +10,8 @@ import (
 // A chunk describes chunkSize aligned bytes: either spans, or pages of large blocks.
 type chunk struct {
 	spans  [spansPerChunk]atomic.Pointer[span]
-	region *region // of the spans
+	region *region     // of the spans
+	huge   atomic.Bool // see huge.go
 
 	// See holder.go.
 	whole    uint64

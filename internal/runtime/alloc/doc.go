@@ -18,7 +18,8 @@
 // was once a header is therefore only ever a header or zero, which is what lets a
 // stale handle be checked, and a weak load proceed without a lock. Only physical
 // pages go back to the system, one by one: see bare.go and scavenge.go. An empty span
-// of blocks can serve any class of blocks.
+// of blocks can serve any class of blocks. Where memory is dense, it is in huge pages: see
+// huge.go.
 //
 // Four things serve the layers above: a word that says who may free a block
 // (owner.go), the way from an address to its object (holder.go), the choice of samples for the heap profile (sample.go), and a walk

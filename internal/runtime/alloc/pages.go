@@ -68,6 +68,10 @@ func (h *pageHeap) release(addr uintptr) {
 	h.mu.Lock()
 	r := h.blocks[addr]
 	delete(h.blocks, addr)
+	if r.huge {
+		r.huge = false
+		withdrawHuge(addr, r.size)
+	}
 	h.retire(r)
 	h.mu.Unlock()
 	wakeScavenger()
@@ -164,9 +168,7 @@ func (h *pageHeap) discardDirty(bytes int64, before uint32) (more bool) {
 
 	for _, r := range runs {
 		size := r.size
-		if size < r.region.size {
-			r.region.keepHoles()
-		}
+		r.beforeDiscard()
 		r.zero = osmem.Decommit(r.addr, size)
 		h.mu.Lock()
 		h.insert(r, clean)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/arc-for-go/arc/internal/runtime/osmem"
 )
@@ -21,6 +22,7 @@ const (
 type region struct {
 	addr, size uintptr
 	holes      sync.Once
+	hadHuge    atomic.Bool // see huge.go
 }
 
 func (g *region) has(addr uintptr) bool { return addr-g.addr < g.size }

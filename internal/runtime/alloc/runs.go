@@ -18,6 +18,7 @@ type run struct {
 	region      *region
 	state       runState
 	zero        bool   // known to read as zero
+	huge        bool   // of a block: see huge.go
 	idleSince   uint32 // the scavenger's epoch when a dirty run was last freed
 	owner       uint64 // of a block: see owner.go
 	links[run]

@@ -134,7 +134,9 @@ func newSpan(c Class) (*span, error) {
 		if err != nil {
 			return nil, err
 		}
-		chunkEntry(base).Store(&chunk{region: in})
+		fresh := &chunk{region: in}
+		fresh.huge.Store(wantHugeChunks() && in.askHuge(base, chunkSize))
+		chunkEntry(base).Store(fresh)
 		chunks.next, chunks.end = base, base+chunkSize
 	}
 	chunks.next += spanSize

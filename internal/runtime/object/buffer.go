@@ -18,7 +18,7 @@ type Buffer[E any] struct {
 	block block // what Free gives back, or zero
 }
 
-// MakeBuffer returns a buffer of n zero elements.
+// MakeBuffer returns a buffer of n zero elements, for a container to fill.
 func MakeBuffer[E any](n int) (Buffer[E], error) {
 	var e *E
 	if size := unsafe.Sizeof(*e); size > 1 && uintptr(n) > alloc.MaxBlock/size {
@@ -27,7 +27,11 @@ func MakeBuffer[E any](n int) (Buffer[E], error) {
 	if LayoutOf[E]().Pointers {
 		return Buffer[E]{data: unsafe.Pointer(unsafe.SliceData(make([]E, n))), n: n}, nil
 	}
-	return makeBlock[E](n, true)
+	b, err := makeBlock[E](n, true)
+	if err == nil {
+		alloc.Dense(b.block.addr(), uintptr(n)*unsafe.Sizeof(*e))
+	}
+	return b, err
 }
 
 // MakeBytes returns a buffer of n bytes, which are arbitrary unless zero is set.
@@ -48,7 +52,15 @@ func makeBlock[E any](n int, zero bool) (Buffer[E], error) {
 }
 
 // Slice returns the elements.
-func (b *Buffer[E]) Slice() []E { return unsafe.Slice((*E)(b.data), b.n) }
+func (b *Buffer[E]) Slice() []E { return sliceAt[E](b.data, b.n) }
+
+// sliceAt is unsafe.Slice without its checks, which are much of the cost of a lookup.
+func sliceAt[E any](data unsafe.Pointer, n int) []E {
+	return *(*[]E)(unsafe.Pointer(&struct {
+		data     unsafe.Pointer
+		len, cap int
+	}{data, n, n}))
+}
 
 // Len returns the number of elements.
 func (b *Buffer[E]) Len() int { return b.n }

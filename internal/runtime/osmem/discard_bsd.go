@@ -13,6 +13,3 @@ func Discard(addr, n uintptr) (zeroed bool) {
 	_, err := unix.MmapPtr(-1, 0, Pointer(addr), n, readWrite, unix.MAP_PRIVATE|unix.MAP_ANON|unix.MAP_FIXED)
 	return err == nil
 }
-
-// NoHugePages does nothing: only Linux fills in discarded pages to make huge ones.
-func NoHugePages(_, _ uintptr) {}

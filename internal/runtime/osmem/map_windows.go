@@ -40,9 +40,6 @@ func Commit(addr, n uintptr) error {
 	return err
 }
 
-// NoHugePages does nothing: Windows uses them only on request.
-func NoHugePages(_, _ uintptr) {}
-
 // IsMapped reports whether anything in the process has the page of addr.
 func IsMapped(addr uintptr) bool {
 	const memFree = 0x10000

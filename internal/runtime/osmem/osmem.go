@@ -13,6 +13,9 @@ import (
 // uses all 48. Most systems use no more unless they are asked to.
 const AddressBits = 48
 
+// HugePageSize is the size of a huge page, where HasHugePages.
+const HugePageSize = 2 << 20
+
 // PageSize is the unit of Map, Unmap and Discard.
 var PageSize = uintptr(os.Getpagesize())
 

@@ -13,6 +13,7 @@ import (
 
 // Settings holds the switches of ARCDEBUG.
 type Settings struct {
+	HugePages bool // ask for them where memory is dense
 	Obfuscate bool // XOR tagged words with a random value
 	RawISA    bool // keep whole counts in the side tables
 	Tagged    bool // pack small values into their handles
@@ -47,6 +48,7 @@ type key struct {
 
 func (s *Settings) keys() []key {
 	return []key{
+		{"hugepages", boolean(&s.HugePages)},
 		{"obfuscate", boolean(&s.Obfuscate)},
 		{"rawisa", boolean(&s.RawISA)},
 		{"tagged", boolean(&s.Tagged)},
@@ -83,7 +85,7 @@ func size(p *int64) func(string) error {
 // Parse reads comma-separated key=value pairs. As in GODEBUG, the last
 // setting of a key wins.
 func Parse(text string) (Settings, error) {
-	s := Settings{Obfuscate: true, Tagged: true, ZombieMemory: defaultZombieMemory}
+	s := Settings{HugePages: true, Obfuscate: true, Tagged: true, ZombieMemory: defaultZombieMemory}
 	keys := s.keys()
 	for pair := range strings.SplitSeq(text, ",") {
 		if strings.TrimSpace(pair) == "" {

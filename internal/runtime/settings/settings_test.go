@@ -14,6 +14,7 @@ func TestParse(t *testing.T) {
 		" , ,":                          {Obfuscate: true, Tagged: true},
 		"rawisa=1":                      {Obfuscate: true, RawISA: true, Tagged: true},
 		"tagged=0":                      {Obfuscate: true},
+		"hugepages=0":                   {Obfuscate: true, Tagged: true},
 		"obfuscate=0":                   {Tagged: true},
 		"rawisa=1,tagged=0,obfuscate=0": {RawISA: true},
 		" rawisa = 1 , tagged=0,":       {Obfuscate: true, RawISA: true},
@@ -21,6 +22,7 @@ func TestParse(t *testing.T) {
 		"zombies=1,zombiemem=3MiB":      {Obfuscate: true, Tagged: true, Zombies: true, ZombieMemory: 3 << 20},
 		"trace=1,zombiemem=77":          {Obfuscate: true, Tagged: true, Trace: true, ZombieMemory: 77},
 	} {
+		want.HugePages = !strings.Contains(text, "hugepages")
 		want.ZombieMemory = cmp.Or(want.ZombieMemory, defaultZombieMemory)
 		if got, err := Parse(text); got != want || err != nil {
 			t.Errorf("Parse(%q) = %+v, %v; want %+v", text, got, err, want)
