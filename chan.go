@@ -132,14 +132,22 @@ func (c *channel[E]) wait(ctx context.Context, cancel <-chan struct{}, waiters *
 	return ctx.Err()
 }
 
+// wrap returns the place in the ring of i, which is less than twice its length.
+func (c *channel[E]) wrap(i int) int {
+	if i >= len(c.ring) {
+		return i - len(c.ring)
+	}
+	return i
+}
+
 func (c *channel[E]) push(v E) {
-	c.ring[(c.head+c.n)%len(c.ring)] = v
+	c.ring[c.wrap(c.head+c.n)] = v
 	c.n++
 }
 
 func (c *channel[E]) pop() (v E) {
 	v, c.ring[c.head] = c.ring[c.head], v
-	c.head = (c.head + 1) % len(c.ring)
+	c.head = c.wrap(c.head + 1)
 	c.n--
 	return v
 }

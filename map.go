@@ -2,6 +2,7 @@ package arc
 
 import (
 	"cmp"
+	"hash/maphash"
 	"iter"
 	"math/bits"
 	"slices"
@@ -38,6 +39,13 @@ type table[K comparable, V any] struct {
 	first   int    // the entries before this are holes
 	serial  uint64 // the last given to an entry
 	dying   dying
+	kind    tableKind
+}
+
+// A tableKind is what a table knows of its types, so that it need not look them up.
+type tableKind struct {
+	keys    keyKind
+	counted bool // its entries hold references
 }
 
 type entry[K comparable, V any] struct {
@@ -58,7 +66,7 @@ func NewMap[K comparable, V any]() Map[K, V] { return insist(newMap[K, V]) }
 func TryNewMap[K comparable, V any]() (Map[K, V], error) { return attempt(newMap[K, V]) }
 
 func newMap[K comparable, V any]() (Map[K, V], error) {
-	return newContainer[Map[K, V], table[K, V], entry[K, V]](func() object.Spec {
+	m, err := newContainer[Map[K, V], table[K, V], entry[K, V]](func() object.Spec {
 		var t table[K, V]
 		element := object.LayoutOf[entry[K, V]]()
 		return object.Spec{
@@ -73,6 +81,10 @@ func newMap[K comparable, V any]() (Map[K, V], error) {
 			Copy:    func(h object.Handle) object.Handle { return Map[K, V]{h: h}.Clone().h },
 		}
 	})
+	if err == nil {
+		m.get().kind = tableKind{keyKindOf[K](), len(object.LayoutOf[entry[K, V]]().Refs) > 0}
+	}
+	return m, err
 }
 
 func (m Map[K, V]) get() *table[K, V] { return payload[table[K, V]](m.h) }
@@ -95,16 +107,57 @@ func (t *table[K, V]) capacity() int { return t.slots.Len() / 2 }
 
 // find returns the entry of k and its slot, or nil, and the hash of k.
 func (t *table[K, V]) find(k K) (e *entry[K, V], slot int, hash uint64) {
-	refs := handlesIn[K]()
-	hash = hashKey(k, refs)
-	if t.live == 0 {
-		return nil, 0, hash
+	switch p := unsafe.Pointer(&k); t.kind.keys {
+	case integerKeys:
+		hash = hashInteger(integerAt(p, unsafe.Sizeof(k)))
+	case plainKeys:
+		hash = maphash.Comparable(keySeed, k)
+	case stringKeys:
+		h := *(*object.Handle)(p)
+		if h.IsObject() {
+			return t.findText(viewOf(object.Contents(h)))
+		}
+		hash = hashInteger(uint64(h))
+	default:
+		return t.findByContent(k)
 	}
-	x, entries := t.index(), t.entries.Slice()
-	for i := x.home(hash); x.slots[i] != 0; i = x.next(i) {
-		if x.mayHave(i, hash) {
-			if e := &entries[x.position(i)]; e.key == k || sameContent(e.key, k, refs) {
-				return e, i, hash
+	if t.live > 0 {
+		x, entries := t.index(), t.entries.Slice()
+		for i := x.home(hash); x.slots[i] != 0; i = x.next(i) {
+			if x.mayHave(i, hash) && entries[x.position(i)].key == k {
+				return &entries[x.position(i)], i, hash
+			}
+		}
+	}
+	return nil, 0, hash
+}
+
+// findText is find for a table of Strings, and a text that no tagged one has.
+func (t *table[K, V]) findText(text string) (e *entry[K, V], slot int, hash uint64) {
+	if hash = hashText(text); t.live > 0 {
+		x, entries := t.index(), t.entries.Slice()
+		for i := x.home(hash); x.slots[i] != 0; i = x.next(i) {
+			if x.mayHave(i, hash) {
+				e := &entries[x.position(i)]
+				if h := *(*object.Handle)(unsafe.Pointer(&e.key)); h.IsObject() && viewOf(object.Contents(h)) == text {
+					return e, i, hash
+				}
+			}
+		}
+	}
+	return nil, 0, hash
+}
+
+// findByContent is find for any key with handles in it.
+func (t *table[K, V]) findByContent(k K) (e *entry[K, V], slot int, hash uint64) {
+	refs := handlesIn[K]()
+	if hash = hashKey(k, refs); t.live > 0 {
+		x, entries := t.index(), t.entries.Slice()
+		for i := x.home(hash); x.slots[i] != 0; i = x.next(i) {
+			if x.mayHave(i, hash) {
+				if e := &entries[x.position(i)]; e.key == k || sameContent(e.key, k, refs) {
+					return e, i, hash
+				}
 			}
 		}
 	}
@@ -163,26 +216,25 @@ func (m Map[K, V]) Len() int { return m.get().live }
 
 // Get returns the value of k, which the caller owns, and whether there is one.
 func (m Map[K, V]) Get(k K) (v V, ok bool) {
-	if e, _, _ := m.get().find(k); e != nil {
+	t := m.get()
+	switch e, _, _ := t.find(k); {
+	case e == nil:
+		return v, false
+	case t.kind.counted:
 		return retained(e.value), true
+	default:
+		return e.value, true
 	}
-	return v, false
 }
 
 // Lookup is [Map.Get] for the [String] with the contents of key, which it does not
 // have to make. It allocates nothing, and does not keep key. The caller owns the value.
 func Lookup[V any, S ~string | ~[]byte](m Map[String, V], key S) (v V, ok bool) {
-	t, text := m.get(), viewOf(key)
-	if t.live == 0 {
-		return v, false
+	if s, ok := taggedString(viewOf(key)); ok {
+		return m.Get(s)
 	}
-	x, entries, hash := t.index(), t.entries.Slice(), hashText(text)
-	for i := x.home(hash); x.slots[i] != 0; i = x.next(i) {
-		if x.mayHave(i, hash) {
-			if e := &entries[x.position(i)]; !e.key.IsNil() && e.key.View() == text {
-				return retained(e.value), true
-			}
-		}
+	if e, _, _ := m.get().findText(viewOf(key)); e != nil {
+		return retained(e.value), true
 	}
 	return v, false
 }
@@ -215,7 +267,11 @@ func (t *table[K, V]) put(k K, v V, effort object.Effort) error {
 		t.compact()
 	}
 	t.serial += 2
-	t.entries.Slice()[t.used] = retained(entry[K, V]{t.serial, k, v})
+	fresh := entry[K, V]{t.serial, k, v}
+	if t.kind.counted {
+		fresh = retained(fresh)
+	}
+	t.entries.Slice()[t.used] = fresh
 	t.index().add(hash, t.used)
 	t.used++
 	t.live++
@@ -246,7 +302,7 @@ func (m Map[K, V]) Delete(k K) {
 func (m Map[K, V]) Clear() {
 	t := m.change("Clear")
 	old := *t
-	*t = table[K, V]{serial: t.serial}
+	*t = table[K, V]{serial: t.serial, kind: t.kind}
 	defer old.free()
 	old.entries.Values(old.used).Release()
 }

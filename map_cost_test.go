@@ -28,3 +28,22 @@ func TestMapHolesCostNothing(t *testing.T) {
 		t.Errorf("iteration starts at %d, want %d", table.first, turns)
 	}
 }
+
+func TestPatternsInIntegerKeysDoNotCluster(t *testing.T) {
+	const keys = 1 << 12
+	for shift := range 64 - 12 {
+		m := NewMap[uint64, bool]()
+		for k := range uint64(keys) {
+			m.Put(k<<shift, true)
+		}
+		x, steps := m.get().index(), 0
+		for i, slot := range x.slots {
+			if slot != 0 {
+				steps += (i - x.home(slot)) & (len(x.slots) - 1)
+			}
+		}
+		if m.Release(); steps > keys { // half as many are expected
+			t.Errorf("with a stride of 2^%d, %d keys are %d slots from their homes", shift, keys, steps)
+		}
+	}
+}

@@ -3,6 +3,7 @@ package arc_test
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -88,7 +89,55 @@ func checkMap[K comparable, V any](t *testing.T, keys codec[K], values codec[V])
 
 func TestMapAgainstOrderedList(t *testing.T) {
 	t.Run("counted keys", func(t *testing.T) { checkMap(t, arcStrings, plainInts) })
+	t.Run("integer keys", func(t *testing.T) { checkMap(t, plainInts, arcStrings) })
 	t.Run("pointerful", func(t *testing.T) { checkMap(t, goStrings, mixedVals) })
+}
+
+func checkNarrowKeys[K int8 | uint16 | int32 | float32](t *testing.T) {
+	m := arc.NewMap[K, int]()
+	defer m.Release()
+	for k := range 256 {
+		m.Put(K(k-128), k)
+	}
+	for k := range 256 {
+		v, ok := m.Get(K(k - 128))
+		equal(t, "found its value", ok && v == k, true)
+	}
+}
+
+func TestNarrowKeys(t *testing.T) {
+	checkNarrowKeys[int8](t)
+	checkNarrowKeys[uint16](t)
+	checkNarrowKeys[int32](t)
+	checkNarrowKeys[float32](t)
+}
+
+func TestStringKeysOfEachForm(t *testing.T) {
+	inEachMode(t, func(t *testing.T) {
+		m := arc.NewMap[arc.String, int]()
+		defer m.Release()
+		texts := []string{"", "short", "\xff", "eleventhone", "ELEVENTHONE", longText, strings.Repeat(longText, 100)}
+		for range 2 {
+			m.Clear()
+			m.Put(arc.String{}, -1)
+			for i, text := range texts {
+				k := arc.NewString(text)
+				m.Put(k, i)
+				k.Release()
+			}
+			for i, text := range texts {
+				k := arc.NewString(text)
+				byString, found := m.Get(k)
+				k.Release()
+				byText, foundToo := arc.Lookup(m, text)
+				_, foundOther := arc.Lookup(m, text+"e")
+				equal(t, "found", [...]bool{found, foundToo, foundOther}, [...]bool{true, true, false})
+				equal(t, "values", [...]int{byString, byText}, [...]int{i, i})
+			}
+			v, _ := m.Get(arc.String{})
+			equal(t, "the value of nil", v, -1)
+		}
+	})
 }
 
 func TestKeysCompareByContentOrIdentity(t *testing.T) {

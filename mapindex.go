@@ -18,7 +18,7 @@ func (x index) home(hash uint64) int {
 
 func (x index) next(i int) int { return (i + 1) & (len(x.slots) - 1) }
 
-func (x index) mayHave(i int, hash uint64) bool { return (x.slots[i]^hash)&^x.low == 0 }
+func (x index) mayHave(i int, hash uint64) bool { return x.slots[i]^hash <= x.low }
 
 func (x index) position(i int) int { return int(x.slots[i]&x.low) - 1 }
 

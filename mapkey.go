@@ -2,6 +2,9 @@ package arc
 
 import (
 	"hash/maphash"
+	"math/bits"
+	"math/rand/v2"
+	"reflect"
 	"unsafe"
 
 	"github.com/arc-for-go/arc/internal/runtime/object"
@@ -12,7 +15,52 @@ import (
 // key compares such handles by what they hold. Other handles, and the rest of a
 // key, compare as Go compares them.
 
-var keySeed = maphash.MakeSeed()
+// A keyKind says how a table hashes and compares its keys.
+type keyKind uint8
+
+const (
+	anyKeys     keyKind = iota
+	plainKeys           // they hold no handles
+	integerKeys         // and are hashed without a call
+	stringKeys          // they are Strings, and one that can be tagged always is
+)
+
+func keyKindOf[K comparable]() keyKind {
+	switch t := object.LayoutOf[K]().Type; {
+	case t == reflect.TypeFor[String]():
+		return stringKeys
+	case len(handlesIn[K]()) > 0:
+		return anyKeys
+	case t.Kind() >= reflect.Int && t.Kind() <= reflect.Uintptr:
+		return integerKeys
+	}
+	return plainKeys
+}
+
+var (
+	keySeed     = maphash.MakeSeed()
+	integerSeed = [...]uint64{rand.Uint64(), rand.Uint64()}
+)
+
+func integerAt(p unsafe.Pointer, size uintptr) uint64 {
+	switch size {
+	case 1:
+		return uint64(*(*uint8)(p))
+	case 2:
+		return uint64(*(*uint16)(p))
+	case 4:
+		return uint64(*(*uint32)(p))
+	}
+	return *(*uint64)(p)
+}
+
+// hashInteger folds two seeded products, as wyhash does, and Go's own maps where there
+// is no AES.
+func hashInteger(x uint64) uint64 {
+	hi, lo := bits.Mul64(x^integerSeed[0], x^integerSeed[1])
+	hi, lo = bits.Mul64(hi^lo, 0x9e3779b97f4a7c15)
+	return hi ^ lo
+}
 
 // A content is what a handle in a key stands for, unless that is a string.
 type content struct {
@@ -61,8 +109,7 @@ func handlesIn[K comparable]() []uintptr {
 
 func hashText(s string) uint64 { return maphash.String(keySeed, s) }
 
-// hashKey hashes k, whose handles are at the offsets refs. The hash of a String is
-// that of its text.
+// hashKey hashes k, whose handles are at the offsets refs.
 func hashKey[K comparable](k K, refs []uintptr) uint64 {
 	var sum uint64
 	for _, offset := range refs {
@@ -92,5 +139,5 @@ func sameContent[K comparable](x, y K, refs []uintptr) bool {
 		}
 		*p = *q
 	}
-	return len(refs) > 0 && x == y
+	return x == y
 }

@@ -32,12 +32,21 @@ func NewString(s string) String { return must(newString(s, object.Insist)) }
 func TryNewString(s string) (String, error) { return newString(s, object.Attempt) }
 
 func newString(s string, effort object.Effort) (String, error) {
-	if w, ok := tagged.FromString(s); ok && settings.Current.Tagged {
-		return String{h: w.Handle()}, nil
+	if v, ok := taggedString(s); ok {
+		return v, nil
 	}
 	h, contents, err := newContents(stringFamily, len(s), false, effort)
 	copy(contents, s)
 	return String{h: h}, err
+}
+
+// taggedString returns s as a tagged String, if it has that form.
+func taggedString(s string) (String, bool) {
+	if len(s) > tagged.MaxString || !settings.Current.Tagged {
+		return String{}, false
+	}
+	w, ok := tagged.FromString(s)
+	return String{h: w.Handle()}, ok
 }
 
 // bytes returns the contents, in buf if s is tagged.

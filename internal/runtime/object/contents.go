@@ -82,7 +82,7 @@ func Contents(h Handle) []byte { return contentsAt(Payload(h)) }
 
 func contentsAt(payload unsafe.Pointer) []byte {
 	if s := *(*short)(payload); s.offset != 0 {
-		return unsafe.Slice((*byte)(unsafe.Add(payload, s.offset)), s.n)
+		return sliceAt[byte](unsafe.Add(payload, s.offset), int(s.n))
 	}
 	return (*long)(payload).buf.Slice()
 }

@@ -80,11 +80,23 @@ func (l *Layout) scan(t reflect.Type, offset uintptr, managed bool) {
 
 // Retain retains each handle in the value at p. If one is stale, it panics
 // and has retained none.
-func (l *Layout) Retain(p unsafe.Pointer) { l.Values(p, 1).Retain() }
+func (l *Layout) Retain(p unsafe.Pointer) {
+	if len(l.Refs) == 1 && l.Foreign == nil {
+		Retain(*(*Handle)(unsafe.Add(p, l.Refs[0])))
+	} else {
+		l.Values(p, 1).Retain()
+	}
+}
 
 // Release releases each handle in the value at p, last first, and sets it to
 // nil. If a Dealloc panics, the rest are still released.
-func (l *Layout) Release(p unsafe.Pointer) { l.Values(p, 1).Release() }
+func (l *Layout) Release(p unsafe.Pointer) {
+	if len(l.Refs) == 1 && l.Foreign == nil {
+		Clear((*Handle)(unsafe.Add(p, l.Refs[0])))
+	} else {
+		l.Values(p, 1).Release()
+	}
+}
 
 // Values returns the n consecutive values that start at p.
 func (l *Layout) Values(p unsafe.Pointer, n int) Values { return Values{l, p, n} }
