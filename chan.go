@@ -171,24 +171,23 @@ func (c *channel[E]) offer(v E) bool {
 
 // take returns the next element, if that takes no waiting.
 func (c *channel[E]) take() (v E, ok bool) {
-	sender := first[E](&c.senders)
-	switch {
-	case c.n > 0:
-		if v = c.pop(); sender == nil {
-			return v, true
+	if c.senders.Len() == 0 {
+		if c.n == 0 {
+			return v, false
 		}
+		return c.pop(), true
+	}
+	sender := first[E](&c.senders)
+	if v = sender.value; c.n > 0 {
+		v = c.pop()
 		c.push(sender.value)
-	case sender != nil:
-		v = sender.value
-	default:
-		return v, false
 	}
 	sender.wake(true)
 	return v, true
 }
 
 // Send retains v and sends it, waiting for room. It panics if c is closed.
-func (c Chan[E]) Send(v E) { _ = c.SendContext(context.Background(), v) }
+func (c Chan[E]) Send(v E) { _ = c.get().send(context.Background(), nil, retained(v)) }
 
 // SendContext is like Send, but gives up if ctx has ended or ends first. It
 // returns ctx.Err() exactly when v was not sent.
@@ -197,17 +196,21 @@ func (c Chan[E]) SendContext(ctx context.Context, v E) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	v = retained(v)
-	p.mu.Lock()
+	return p.send(ctx, cancel, retained(v))
+}
+
+// send takes over v. The channel cancel is that of ctx.
+func (c *channel[E]) send(ctx context.Context, cancel <-chan struct{}, v E) error {
+	c.mu.Lock()
 	switch {
-	case p.closed:
-		p.mu.Unlock()
-	case p.offer(v):
-		p.mu.Unlock()
+	case c.closed:
+		c.mu.Unlock()
+	case c.offer(v):
+		c.mu.Unlock()
 		return nil
 	default:
 		w := &waiter[E]{value: v}
-		if err := p.wait(ctx, cancel, &p.senders, w); err != nil {
+		if err := c.wait(ctx, cancel, &c.senders, w); err != nil {
 			release(v)
 			return err
 		}
@@ -239,7 +242,7 @@ func (c Chan[E]) TrySend(v E) bool {
 // Recv waits for an element, which the caller owns. It returns false once c is
 // closed and empty.
 func (c Chan[E]) Recv() (E, bool) {
-	v, ok, _ := c.RecvContext(context.Background())
+	v, ok, _ := c.get().recv(context.Background(), nil)
 	return v, ok
 }
 
@@ -250,13 +253,17 @@ func (c Chan[E]) RecvContext(ctx context.Context) (v E, ok bool, err error) {
 	if err := ctx.Err(); err != nil {
 		return v, false, err
 	}
-	p.mu.Lock()
-	if v, ok = p.take(); !ok && !p.closed {
+	return p.recv(ctx, cancel)
+}
+
+func (c *channel[E]) recv(ctx context.Context, cancel <-chan struct{}) (v E, ok bool, err error) {
+	c.mu.Lock()
+	if v, ok = c.take(); !ok && !c.closed {
 		w := new(waiter[E])
-		err = p.wait(ctx, cancel, &p.receivers, w)
+		err = c.wait(ctx, cancel, &c.receivers, w)
 		return w.value, w.ok, err
 	}
-	p.mu.Unlock()
+	c.mu.Unlock()
 	return v, ok, nil
 }
 

@@ -52,6 +52,10 @@ func (s *signal) await(ctx context.Context, cancel <-chan struct{}) bool {
 		s.gate.Lock()
 		return stop()
 	}
+	if cancel == nil {
+		<-s.done
+		return true
+	}
 	select {
 	case <-s.done:
 		return true
