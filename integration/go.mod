@@ -5,10 +5,13 @@ go 1.26.0
 replace github.com/arc-for-go/arc => ../
 
 require (
+	github.com/VictoriaMetrics/fastcache v1.13.2
+	github.com/allegro/bigcache v1.2.1
 	github.com/apache/arrow-go/v18 v18.9.0
 	github.com/arc-for-go/arc v0.0.0
 	github.com/chromedp/chromedp v0.24.8
 	github.com/google/pprof v0.0.0-20261207092506-5fc685c84086
+	github.com/maypok86/otter/v2 v2.4.0
 	github.com/stretchr/testify v1.12.1
 	golang.org/x/perf v0.0.0-20260929162123-406019bb8b68
 	golang.org/x/text v0.44.0
@@ -23,6 +26,7 @@ require (
 	github.com/chromedp/cdproto v0.161.4 // indirect
 	github.com/go-json-experiment/json v0.0.0-20260213210345-44df1a37e875 // indirect
 	github.com/goccy/go-json v0.12.0 // indirect
+	github.com/golang/snappy v1.0.0 // indirect
 	github.com/google/flatbuffers v25.12.19+incompatible // indirect
 	github.com/google/uuid v1.6.0 // indirect
 	github.com/klauspost/compress v1.20.3 // indirect

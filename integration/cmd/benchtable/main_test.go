@@ -22,7 +22,7 @@ func TestRowIsMeasuredAndAMissingPeerSkipped(t *testing.T) {
 	t.Setenv("PATH", path)
 
 	var out, notices strings.Builder
-	results, err := printTables(&out, &notices, r, regexp.MustCompile("bare atomic|Rust"), 1)
+	results, err := printTables(&out, &notices, r, regexp.MustCompile("retain . release|Rust"), 1)
 	if err != nil || len(results) != 1 || results[0].ratio.Center != results[0].ourTime/results[0].peerTime {
 		t.Fatalf("got %+v, %v", results, err)
 	}

@@ -24,6 +24,7 @@ const (
 	workloadPkg = runtimePkg + "/internal/test/workload"
 	generatePkg = runtimePkg + "/internal/tools/generate"
 	arrowPkg    = runtimePkg + "/integration/allocbench"
+	csvsumPkg   = runtimePkg + "/integration/csvsum"
 )
 
 // pair returns a row for two implementations in one Go benchmark.
@@ -40,18 +41,26 @@ var groups = []group{
 		pair("retain + release", "two bare atomic adds", runtimePkg, "RetainRelease", "arc", "atomic", 1.25),
 		pair("the same, all cores on one object", "Arrow's `memory.Buffer`", arrowPkg, "Contended", "arc", "arrow", 1.1),
 		pair(newRelease, "`new`", runtimePkg, "NewRelease", "arc", "new", 0.5),
-		pair(newRelease, "`sync.Pool` get, clear, put", runtimePkg, "NewRelease", "arc", "pool", 1),
+		pair(newRelease, "`sync.Pool` get, clear, put", runtimePkg, "NewRelease", "arc", "pool", 1.1),
 		{newRelease, "Rust `Arc::new`", oursNewRelease, bench{rust, "new"}, 0.8},
 		{newRelease, "C++ `make_shared`", oursNewRelease, bench{cpp, "new"}, 0.8},
 		{newRelease, "`make_shared` on mimalloc", oursNewRelease, bench{cppMimalloc, "new"}, 1},
 		pair("allocate on one goroutine, free on another", "`new`", runtimePkg, "HandOver", "arc", "new", 0.6),
 		pair("an object with a `Dealloc`", "`new` + `runtime.AddCleanup`", runtimePkg, "Dealloc", "arc", "cleanup", 0.1),
-		pair("weak load + release", "`weak.Pointer.Value`", runtimePkg, "WeakLoad", "arc", "weak", 0.8),
+		pair("weak load + release", "two bare atomic adds", runtimePkg, "WeakLoad", "arc", "atomic", 1.2),
+		pair("weak load + release", "`weak.Pointer.Value`", runtimePkg, "WeakLoad", "arc", "weak", 0),
 		pair("object + weak reference, whole life", "`new` + `weak.Make`", runtimePkg, "WeakLife", "arc", "weak", 0.2),
 		{"`Atomic.Load` + release", "C++ `atomic<shared_ptr>`", bench{runtimePkg, "AtomicLoad/impl=arc"}, bench{cpp, "load"}, 1},
-		pair("binary trees beside 2 million live nodes", "plain Go", workloadPkg, "Trees", "arc", "go", 0.6),
+		pair("binary trees beside 2 million live nodes", "plain Go", workloadPkg, "Trees", "arc", "go", 0.75),
 		pair("the same, on one core", "plain Go", workloadPkg, "TreesOnOneCore", "arc", "go", 0),
 		pair("a full GC cycle with 50 million live nodes", "plain Go", workloadPkg, "Collection", "arc", "go", 0.01),
+	}},
+	{"Structures", []row{
+		structure("`Map[uint64, uint64]`: a million puts, three million random gets", "Go's map", "intmap", 1),
+		structure("`Map[String, Bytes]`, the same, by `m.Get(arc.NewString(k))`", "`map[string][]byte`", "stringmap", 1),
+		structure("the same, by `arc.Lookup(m, k)`", "`map[string][]byte`", "lookup", 0),
+		structure("a million objects through a `Chan` of 128", "a Go channel of pointers", "channel", 1.1),
+		structure("200,000 inserts in a path-copying treap", "plain Go", "treap", 1),
 	}},
 	{"Choices within it", []row{
 		pair("a tagged number", "a heap number", runtimePkg, "Number", "tagged", "heap", 0),
@@ -76,6 +85,10 @@ var groups = []group{
 	{"The Arrow allocator", allocatorRows()},
 }
 
+func structure(work, peerName, name string, target float64) row {
+	return pair(work, peerName, workloadPkg, "Structure/work="+name, "arc", "go", target)
+}
+
 func growth(shape string, large, small int) row {
 	of := func(lines int) bench {
 		return bench{generatePkg, fmt.Sprintf("Growth/shape=%s/lines=%d", shape, lines)}
@@ -95,5 +108,5 @@ func allocatorRows() (rows []row) {
 		rows = append(rows, pair(work, "`mallocator`", arrowPkg, name, "arc", "mallocator", target),
 			pair(work, "the Go allocator", arrowPkg, name, "arc", "go", 1))
 	}
-	return rows
+	return append(rows, pair("`csvsum`, 200,000 rows", "the Go allocator", csvsumPkg, "Pipeline", "arc", "go", 0))
 }

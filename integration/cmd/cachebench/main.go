@@ -19,7 +19,8 @@ import (
 	"log"
 	"os"
 	"path/filepath"
-	"slices"
+
+	"github.com/arc-for-go/arc/integration/internal/spread"
 )
 
 func main() {
@@ -91,17 +92,7 @@ func compare(out io.Writer, budget, requests, rounds int) error {
 
 func printRow(out io.Writer, name string, results []result, format, latencyFormat string) {
 	fmt.Fprintf(out, "| %s | %s | %s | %s |\n", name,
-		spread(format, results, func(r result) float64 { return r.peakMiB }),
-		spread(format, results, func(r result) float64 { return r.perSecond }),
-		spread(latencyFormat, results, func(r result) float64 { return r.p99ms }))
-}
-
-// spread formats the median of a figure, with the least and the greatest.
-func spread(format string, results []result, figure func(result) float64) string {
-	var values []float64
-	for _, r := range results {
-		values = append(values, figure(r))
-	}
-	slices.Sort(values)
-	return fmt.Sprintf(format+" ("+format+" to "+format+")", values[len(values)/2], values[0], values[len(values)-1])
+		spread.Of(format, results, func(r result) float64 { return r.peakMiB }),
+		spread.Of(format, results, func(r result) float64 { return r.perSecond }),
+		spread.Of(latencyFormat, results, func(r result) float64 { return r.p99ms }))
 }
