@@ -96,7 +96,7 @@ func (u *unit) export(pass *analysis.Pass) {
 	slices.SortFunc(funcs, func(f, g *types.Func) int { return cmp.Compare(ownership.FuncName(f), ownership.FuncName(g)) })
 	for _, fn := range funcs {
 		fact := funcFact{u.Summaries[fn], u.aliases.Of(fn)}
-		if fact.Summary.Source != ownership.FromNothing || len(fact.Summary.Values)+len(fact.Aliases.Flows)+len(fact.Aliases.Recycles) > 0 {
+		if fact.Summary.Source != ownership.FromNothing || len(fact.Summary.Values)+len(fact.Aliases.Flows)+len(fact.Aliases.Recycles)+len(fact.Aliases.Lends) > 0 {
 			pass.ExportObjectFact(fn, &fact)
 		}
 	}

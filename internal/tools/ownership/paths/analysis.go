@@ -249,7 +249,7 @@ func (a *analysis) ends(c ownership.Call) bool {
 		return false
 	}
 	sum, _ := a.listed(c.Func)
-	return sum.Ends() || len(a.recycles(c)) > 0
+	return sum.Ends() || len(a.recycles(c))+len(a.Aliases.Of(c.Func).Lends) > 0
 }
 
 // takesAnything reports whether t could well be given something counted: it is

@@ -339,6 +339,8 @@ func (x *explorer) pass(in *invocation, sum ownership.Summary, i int, succeeded 
 	case use == ownership.Keeps:
 		x.publishLocal(v, at)
 		x.untrack(v)
+	case use == ownership.Retains && x.vouches(in, sum):
+		x.shareCounted(v)
 	case use == ownership.Retains:
 		x.share(v)
 	}
@@ -368,8 +370,25 @@ func (x *explorer) publishLocal(v value, at Event) {
 	}
 }
 
-// share notes that a callee may hold on to v, or to what v is part of.
+// vouches reports whether a callee that holds on to an operand is sure to count that: a
+// directive or a table says so, or it is part of the library that counts.
+func (x *explorer) vouches(in *invocation, sum ownership.Summary) bool {
+	return sum.Source == ownership.FromDirective || sum.Source == ownership.FromTable || sum.Source == ownership.FromRule ||
+		in.Func != nil && in.Func.Pkg() != nil && !isAbstract(in.Func) && x.Libraries.Counts(in.Func.Pkg().Path())
+}
+
+// share notes that something may hold on to v, or to what v is part of. It may be
+// relying on a leak to do so, so no release is to be added.
 func (x *explorer) share(v value) {
+	x.s.contents(v, func(_ value, o *object) bool {
+		o.site.lent = true
+		return o.is(local)
+	})
+	x.shareCounted(v)
+}
+
+// shareCounted is share for a holder that has a reference of its own.
+func (x *explorer) shareCounted(v value) {
 	mark := func(_ value, o *object) bool {
 		o.hints |= shared
 		return true

@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -17,15 +18,15 @@ type claims struct {
 	owned map[*types.Var]bool
 	// results has the variables that the results of each call are assigned to.
 	results map[*ast.CallExpr][]ast.Expr
-	// lastRelease is the position of the last release of each variable.
-	lastRelease map[*types.Var]token.Pos
 	// paired holds the retains of a field that a later statement of the same block
 	// undoes, by deferring its release.
 	paired map[*ast.CallExpr]bool
+	// tested has where each field is first asked not to be nil, and so may well not be.
+	tested map[*types.Var]token.Pos
 }
 
 func newClaims(a *analysis, decl ast.Node) claims {
-	c := claims{make(map[*types.Var]bool), make(map[*ast.CallExpr][]ast.Expr), make(map[*types.Var]token.Pos), make(map[*ast.CallExpr]bool)}
+	c := claims{make(map[*types.Var]bool), make(map[*ast.CallExpr][]ast.Expr), make(map[*ast.CallExpr]bool), make(map[*types.Var]token.Pos)}
 	var retained []*types.Var
 	ast.PreorderStack(decl, nil, func(n ast.Node, stack []ast.Node) bool {
 		var list []ast.Stmt
@@ -33,6 +34,10 @@ func newClaims(a *analysis, decl ast.Node) claims {
 		case *ast.AssignStmt:
 			if call, ok := n.Rhs[0].(*ast.CallExpr); ok && len(n.Rhs) == 1 {
 				c.results[call] = n.Lhs
+			}
+		case *ast.BinaryExpr:
+			if field, ok := fieldHolder(a.Info, n.X).(*types.Var); ok && n.Op == token.NEQ && a.Info.Types[n.Y].IsNil() {
+				c.tested[field] = cmp.Or(c.tested[field], n.Pos())
 			}
 		case *ast.BlockStmt:
 			list = n.List
@@ -56,7 +61,6 @@ func newClaims(a *analysis, decl ast.Node) claims {
 				if kind == Retain {
 					retained = append(retained, v)
 				} else if v != nil {
-					c.lastRelease[v] = max(c.lastRelease[v], s.Pos())
 					c.owned[v] = c.owned[v] || declares(n, stack, v) || kind == Release && leaves(list[i+1:])
 				}
 			}

@@ -29,12 +29,12 @@ func (x *explorer) inline(lit *ast.FuncLit, args []value, packs bool) ([]value, 
 		return make([]value, sig.Results().Len()), true
 	}
 	x.inlined[lit] = true
-	pinned, pendingResults := x.s.pinned, x.s.results
+	pinned, pendingResults, callers := x.s.pinned, x.s.results, len(x.s.heap)
 	c := x.decide(func() choice {
 		f := &frame{outer: x.frame, depth: x.frame.depth + 1, node: lit, sig: sig}
 		x.frame = f
 		defer func() { x.frame = f.outer }()
-		x.s.pinned, x.s.results = len(x.s.heap), nil
+		x.s.pinned, x.s.results = callers, nil
 		for i, v := range args {
 			if packs && i >= sig.Params().Len()-1 {
 				x.untrack(v)
@@ -53,7 +53,7 @@ func (x *explorer) inline(lit *ast.FuncLit, args []value, packs bool) ([]value, 
 	}
 	// The caller may hold pointers to objects, which must stay the same ones.
 	after := c.states[c.taken].clone()
-	for i, o := range x.s.heap {
+	for i, o := range x.s.heap[:callers] {
 		*o = *after.heap[i]
 		after.heap[i] = o
 	}

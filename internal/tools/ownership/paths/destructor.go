@@ -66,6 +66,13 @@ func (a *analysis) missedFieldsOf(st *types.Struct, methods []*ast.FuncDecl) (fa
 	if destructor == nil || released[ownership.AnyField] {
 		return nil
 	}
+	for _, decl := range methods {
+		for _, field := range flatFields(st) {
+			if at, ok := a.retainedFields(decl)[field]; ok && !released[field.Name()] {
+				faults = append(faults, Fault{Kind: FieldMissed, Field: field, At: Event{Use, destructor}, Before: at})
+			}
+		}
+	}
 	// An embedded struct that a constructor gives must have its own release called.
 	for f := range st.Fields() {
 		if u := a.known.fields[f.Origin()]; a.checking && isEmbeddedStruct(f) && u != nil && u.filled.Node != nil && !a.callsRelease(methods, f, released) {
@@ -126,4 +133,13 @@ func (a *analysis) answersFor(st *types.Struct, field *types.Var, released map[s
 		}
 	}
 	return false
+}
+
+// retainedFields returns the fields of its receiver that a method retains, if it is
+// the one that retains the receiver. The destructor must then release them.
+func (a *analysis) retainedFields(decl *ast.FuncDecl) map[*types.Var]Event {
+	if c := a.kinds.of(a.funcOf(decl).Signature().Recv().Type()); !a.checking || c == nil || named(c.Retain, decl.Name.Name) == nil || a.findings[decl] == nil {
+		return nil
+	}
+	return a.findings[decl].retained
 }

@@ -49,6 +49,7 @@ type explorer struct {
 	inlined map[*ast.FuncLit]bool
 	// stepped is a call that advances a reader, if there is one.
 	stepped   *Event
+	retained  map[*types.Var]Event // see finding
 	callbacks map[*types.Var]*callback
 	// tooLarge is set once the function is given up.
 	tooLarge bool

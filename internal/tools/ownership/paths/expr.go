@@ -89,6 +89,7 @@ func (x *explorer) peek(e ast.Expr) value {
 		if o := x.s.object(v); o != nil && o.nilness == unknown && !ownership.IsPointer(x.Info.TypeOf(e.Type)) {
 			o.nilness = nonzero
 		}
+		x.dereference(e.X)
 		return v
 	case *ast.UnaryExpr:
 		return x.unary(e)
@@ -103,6 +104,14 @@ func (x *explorer) peek(e ast.Expr) value {
 		return lookup(x.s.facts, x.of(e))
 	}
 	return unknown
+}
+
+// dereference notes that e, if it is a field with a counted interface, is not nil:
+// what has just been done with it would have panicked.
+func (x *explorer) dereference(e ast.Expr) {
+	if t := x.Info.TypeOf(e); x.checking && ownership.IsInterface(t) && x.kinds.of(t) != nil && x.of(e) != nil && x.of(e).field != nil {
+		x.learn(x.of(e), nonzero)
+	}
 }
 
 // indexed evaluates the operand of e. The path ends if that is a nil slice.

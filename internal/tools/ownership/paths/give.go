@@ -40,7 +40,7 @@ func (x *explorer) give(v value, k sink) {
 			x.untrack(v)
 		}
 	case k.role == Lends:
-		o.hints |= shared
+		o.hints, o.site.lent = o.hints|shared, true
 		o.givenAt = &k.Event
 	case k.role != Owns:
 		o.site.disposed = true

@@ -26,6 +26,8 @@ type finding struct {
 	faults     []Fault
 	references []Reference
 	inlined    map[*ast.FuncLit]bool
+	// retained has the fields of the first operand that it leaves with a reference more.
+	retained map[*types.Var]Event
 	// idle is set if it is an iterator that yields nothing counted.
 	idle bool
 	// skipped is set if the function was too large, or is still being explored.
@@ -58,6 +60,7 @@ func (a *analysis) explore(f *function, l *layout) *finding {
 		inlined:   make(map[*ast.FuncLit]bool),
 		arrivals:  make(map[ast.Node]int),
 		callbacks: make(map[*types.Var]*callback),
+		retained:  make(map[*types.Var]Event),
 		losses:    make(map[loss]int),
 	}
 	if x.explore(); x.tooLarge {
@@ -94,7 +97,7 @@ func (a *analysis) explore(f *function, l *layout) *finding {
 			x.faults[i].Certain = x.losses[loss{s, fault.At.Node}] == x.arrivals[fault.At.Node]
 		}
 	}
-	return &finding{summary: sum, changes: x.changes, idle: x.isIdle(), faults: x.faults, references: x.references(), inlined: x.inlined}
+	return &finding{summary: sum, changes: x.changes, retained: x.retained, idle: x.isIdle(), faults: x.faults, references: x.references(), inlined: x.inlined}
 }
 
 // inferUse returns the use of operand i that all exits agree on, and reports

@@ -3,7 +3,7 @@ package paths
 import (
 	"go/ast"
 	"go/types"
-	"strings"
+	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
@@ -14,11 +14,11 @@ import (
 
 // storeOutOfSight records that the view v is stored in lhs, an element of a
 // collection that has no object.
-func (x *explorer) storeOutOfSight(lhs ast.Expr, v value, at Event) {
-	if o := x.s.object(v); !x.checking || o == nil || o.site.kind != viewSite {
+func (x *explorer) storeOutOfSight(lhs *ast.IndexExpr, v value, at Event) {
+	if o := x.s.object(v); !x.checking || o == nil || o.site.kind != viewSite || x.takesOut(lhs.X) {
 		return
 	}
-	for e := lhs; ; {
+	for e := lhs.X; ; {
 		switch inner := ast.Unparen(e).(type) {
 		case *ast.IndexExpr:
 			e = inner.X
@@ -43,6 +43,25 @@ func (x *explorer) storeOutOfSight(lhs ast.Expr, v value, at Event) {
 		}
 		return
 	}
+}
+
+// takesOut reports whether the function ever removes elements from a collection.
+func (x *explorer) takesOut(collection ast.Expr) bool {
+	for n := range ast.Preorder(x.node) {
+		switch n := n.(type) {
+		case *ast.CallExpr:
+			if c, _ := ownership.ParseCall(x.Info, n); (c.Builtin == "delete" || c.Builtin == "clear") && x.sameExpr(n.Args[0], collection) {
+				return true
+			}
+		case *ast.AssignStmt:
+			for i, lhs := range n.Lhs[:len(n.Rhs)] {
+				if index, ok := lhs.(*ast.IndexExpr); ok && x.Info.Types[n.Rhs[i]].IsNil() && x.sameExpr(index.X, collection) || x.sameExpr(lhs, collection) {
+					return true
+				}
+			}
+		}
+	}
+	return false
 }
 
 // keepView makes the receiver of a call hold on to operand i, and reports whether
@@ -110,9 +129,10 @@ func (x *explorer) expose(v value, at Event) {
 }
 
 // mayWait notes that a call may wait for whoever uses a pooled value, unless it is
-// one of the standard library.
+// one of the standard library that only computes.
 func (x *explorer) mayWait(in *invocation) {
-	if in.Func != nil && in.Func.Pkg() != nil && in.Func.Pkg() != x.pkg && !strings.Contains(in.Func.Pkg().Path(), ".") && !isAbstract(in.Func) {
+	if fn := in.Func; fn != nil && fn.Pkg() != nil && slices.Contains(computingPackages, fn.Pkg().Path()) &&
+		!slices.ContainsFunc(ownership.Operands(fn.Signature()), func(v *types.Var) bool { return isOpaque(v.Type()) }) {
 		return
 	}
 	for _, o := range x.s.heap {
@@ -121,6 +141,8 @@ func (x *explorer) mayWait(in *invocation) {
 		}
 	}
 }
+
+var computingPackages = []string{"bytes", "encoding/binary", "errors", "fmt", "log", "slices", "strconv", "strings", "sync/atomic"}
 
 func isAbstract(fn *types.Func) bool {
 	recv := fn.Signature().Recv()

@@ -49,6 +49,9 @@ func (x *explorer) lose(o *object, at Event) {
 		x.losses[loss{o.site, at.Node}]++
 		x.report(Leak, o, &at, nil)
 	case x.retainer() && o.site.kind != ownedSite, x.retainedInPlace(o):
+		if o.site.field != nil && o.owner == operand(0) && o.retainedAt != nil {
+			x.retained[o.site.field] = *o.retainedAt
+		}
 	default:
 		x.report(Leak, o, &at, o.retainedAt)
 	}

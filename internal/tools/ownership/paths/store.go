@@ -122,8 +122,8 @@ func (x *explorer) assign(lhs ast.Expr, v value, at ast.Node) {
 		}
 		x.store(base, x.of(e.Index), lhs, v, k)
 		if base < outside {
-			x.storeOutOfSight(lhs, v, k.Event)
-			x.storeOutOfSight(lhs, key, k.Event)
+			x.storeOutOfSight(e, v, k.Event)
+			x.storeOutOfSight(e, key, k.Event)
 		}
 		if o := x.s.object(key); o != nil && o.site.kind == viewSite {
 			x.store(base, nil, lhs, key, k) // the key of a map
@@ -251,7 +251,8 @@ func (x *explorer) occupied(old, v value) bool {
 	if isAggregate(innermost(o.site.Type)) && !x.kinds.bundle(o.site.Type) {
 		return false // a struct value may well own nothing
 	}
-	if o.nilness == nonzero {
+	tested, owner := x.layout.tested[o.site.field], x.s.object(o.owner)
+	if o.nilness == nonzero || tested.IsValid() && tested <= o.site.Node.Pos() && owner != nil && owner.hints&changed == 0 {
 		return true
 	}
 	var root *object

@@ -134,7 +134,7 @@ func (x *explorer) interior(e, made ast.Expr) value {
 // yield runs the literal that a call is given as its callback, with the arguments
 // that the callee's summary describes, and reports whether it could.
 func (x *explorer) yield(in *invocation, sum ownership.Summary, results []value) bool {
-	if !x.checking || in.Func == nil || len(sum.Yields)+len(sum.Values) == 0 {
+	if !x.checking || in.Func == nil || len(sum.Yields)+len(sum.Values)+len(x.Aliases.Of(in.Func).Lends) == 0 {
 		return false
 	}
 	i, sig := ownership.Callback(in.Func.Signature())
@@ -164,6 +164,9 @@ func (x *explorer) yield(in *invocation, sum ownership.Summary, results []value)
 		case out.Mode == ownership.Borrowed:
 			args[j] = x.create(x.site(kind, name, j, param.Type()), unknown)
 			x.s.object(args[j]).site.followed = true
+			if slices.Contains(x.Aliases.Of(in.Func).Lends, j) {
+				x.s.object(args[j]).flags |= poolable
+			}
 			lent = append(lent, args[j])
 		case x.s.object(in.operands[out.From]) != nil:
 			args[j] = x.create(x.site(kind, name, j, param.Type()), in.operands[out.From])
@@ -192,8 +195,14 @@ func (x *explorer) yield(in *invocation, sum ownership.Summary, results []value)
 // references, which running the callback in its place would leave out.
 func (x *explorer) briefLoans(in *invocation, sum ownership.Summary, i int) (yields []ownership.Outcome) {
 	contract := sum.Value(i)
+	if lends := x.Aliases.Of(in.Func).Lends; lends != nil && contract.Source == ownership.FromNothing {
+		contract.Uses = slices.Repeat([]ownership.Use{ownership.Keeps}, slices.Max(lends)+1)
+		for _, j := range lends {
+			contract.Uses[j] = ownership.Borrows
+		}
+	}
 	if !slices.Contains(contract.Uses, ownership.Borrows) || slices.Contains(contract.Uses, ownership.Consumes) || slices.ContainsFunc(contract.Outcomes, gives) ||
-		len(sum.Changes) > 0 || slices.ContainsFunc(sum.Uses, func(u ownership.Use) bool { return u > ownership.Retains }) ||
+		len(sum.Changes) > 0 && sum.Source != ownership.FromNothing || x.takesOperand(in, sum) ||
 		slices.ContainsFunc(slices.Collect(in.Sig.Results().Variables()), func(v *types.Var) bool { return x.kinds.holds(v.Type(), 1) }) {
 		return nil
 	}
@@ -201,6 +210,16 @@ func (x *explorer) briefLoans(in *invocation, sum ownership.Summary, i int) (yie
 		yields = append(yields, ownership.Outcome{Known: use == ownership.Borrows, Result: ownership.Result{Mode: ownership.Borrowed}})
 	}
 	return yields
+}
+
+// takesOperand reports whether a call may take over something that is counted.
+func (x *explorer) takesOperand(in *invocation, sum ownership.Summary) bool {
+	for i, v := range in.operands {
+		if o := x.s.object(v); o != nil && sum.Use(in.formal(i)) > ownership.Retains && x.kinds.holds(o.site.Type, 2) {
+			return true
+		}
+	}
+	return false
 }
 
 // checkHeld reports the dead views that were stored in v, which is being handed on.

@@ -228,3 +228,38 @@ func flaggedValue() int {
 	defer m.Close()
 	return m.a.Len()
 }
+
+// A wrapper passes its retains on, and so must its releases.
+type wrapper struct {
+	first col.Array
+	other any
+}
+
+func (w *wrapper) Retain() {
+	w.first.Retain()
+	if a, ok := w.other.(col.Array); ok {
+		a.Retain()
+	}
+}
+
+func (w *wrapper) Release() { w.first.Release() } // want `Release does not release field other`
+
+type couple struct{ left, right col.Array }
+
+func (p *couple) Release() { p.left.Release(); p.right.Release() }
+
+func (p *couple) check() error { return nil }
+
+func (p *couple) initAsserted() {
+	_ = p.left.(interface{ Len() int }).Len()
+	if p.check() == nil {
+		p.left = col.NewArray() // want `field left owns its value, and is overwritten`
+	}
+}
+
+func (p *couple) initTested() {
+	if p.left != nil {
+		println("again")
+	}
+	p.left = col.NewArray() // want `field left owns its value, and is overwritten`
+}

@@ -75,3 +75,13 @@ func underGoroutine() {
 	a := col.NewArray() // want `is not released`
 	go func() { println(a.Len()) }()
 }
+
+type consumer interface{ Push(col.Array) }
+
+// Whatever keeps these may be relying on the leak.
+func keptElsewhere(c consumer, f func(col.Array)) {
+	a := col.NewArray() // want `is not released`
+	c.Push(a)
+	b := col.NewArray() // want `is not released`
+	f(b)
+}

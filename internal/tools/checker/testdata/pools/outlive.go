@@ -2,6 +2,7 @@ package pools
 
 import (
 	"bufio"
+	"bytes"
 	"io"
 	"sync"
 )
@@ -103,4 +104,43 @@ func throughInterface(p bufferPool) []byte {
 	b := p.Get()
 	defer p.Put(b)
 	return b[:1] // want `is returned, but does not outlive its return to the pool`
+}
+
+func parameterOfLiteral(next func() []byte) {
+	go func(b []byte) { pool.Put(b) }(next())
+	func(b []byte) {
+		pool.Put(b)
+		b[0] = 0 // want `b is used after its return to the pool`
+	}(next())
+}
+
+func awaitedByPipe(w io.Writer) {
+	b := pool.Get().([]byte)
+	defer pool.Put(b)
+	pr, pw := io.Pipe()
+	go func() { pw.Write(b); pw.Close() }()
+	io.Copy(w, pr)
+}
+
+func storedForACall(m map[string][]byte, vector [][]byte, write func()) {
+	b := lease()
+	defer restore(b)
+	m[""], vector[0] = b.Bytes(), b.Bytes()
+	write()
+	delete(m, "")
+	vector[0] = nil
+}
+
+func withBuffer(use func(*bytes.Buffer) error) error {
+	b := lease()
+	defer restore(b)
+	return use(b)
+}
+
+func keptPastCallback() (text string, data []byte) {
+	withBuffer(func(b *bytes.Buffer) error {
+		text, data = b.String(), b.Bytes()
+		return nil
+	})
+	return text, data // want `the view from b.Bytes \(line \d+\) is returned after the call of withBuffer`
 }

@@ -27,6 +27,9 @@ type Summary struct {
 	// Recycles lists the operands that go back to a pool, unless they are nil or
 	// of the wrong size.
 	Recycles []int
+	// Lends lists the arguments of its [ownership.Callback] that it goes on to give
+	// back to a pool.
+	Lends []int
 }
 
 // A Flow is a pointer into an operand that outlasts the call.
@@ -114,7 +117,9 @@ func (a *Analysis) summarize(fn *types.Func) (sum Summary) {
 			}
 		}
 	} else if decl := a.decls[fn]; decl != nil {
-		return a.read(decl, sig)
+		sum = a.read(decl, sig)
+		sum.Lends = a.lends(decl, sig)
+		return sum
 	} else if fn.Pkg() != a.pkg {
 		sum = a.imports.Aliases(fn)
 	}
