@@ -19,7 +19,11 @@ func (a *analysis) isDestructor(fn *types.Func) bool {
 	if c := a.kinds.of(recv.Type()); c != nil {
 		return named(c.Release, fn.Name()) != nil
 	}
-	return slices.Contains([]string{"dealloc", "close", "destroy", "dispose", "free", "release"}, strings.ToLower(fn.Name()))
+	return isDestructorName(fn.Name())
+}
+
+func isDestructorName(name string) bool {
+	return slices.Contains([]string{"dealloc", "close", "destroy", "dispose", "free", "release"}, strings.ToLower(name))
 }
 
 // missedFields reports the owning fields that a type's destructors leave alone.

@@ -358,6 +358,9 @@ func (x *explorer) wrapper(o *object) ownership.Outcome {
 	if st == nil || hasCounter(st) {
 		return out
 	}
+	if out.Inert = x.wrapsLoans(st); out.Inert {
+		return out
+	}
 	var held []*object
 	inert := false
 	for _, p := range o.parts {

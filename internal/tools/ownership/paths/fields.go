@@ -35,6 +35,8 @@ type fieldUse struct {
 	scratch bool
 	// filled is a store of a reference that nothing else releases, if there is one.
 	filled Event
+	// loans has the stores of a value that something else goes on owning.
+	loans []Event
 	// constructs is the struct that has the field, if a function fills it and returns that.
 	constructs *types.Struct
 }
@@ -87,6 +89,8 @@ func (a *analysis) role(field *types.Var) Role {
 	switch {
 	case a.round == 0 || a.structs[field] == nil || u != nil && u.scratch:
 		return MayOwn
+	case a.onlyLent(field):
+		return MayOwn
 	case u != nil && u.guarded:
 		return OwnsIfFlagged
 	case u != nil && (u.released || u.filled.Node != nil):
@@ -95,6 +99,20 @@ func (a *analysis) role(field *types.Var) Role {
 		return MayOwn
 	}
 	return Lends
+}
+
+// onlyLent reports whether a field is lent its value in several places, and given
+// one in none. That is a design, as of a wrapper around the parts of something else,
+// and not the same mistake made each time.
+func (a *analysis) onlyLent(field *types.Var) bool {
+	u := a.known.fields[field]
+	return a.checking && u != nil && len(u.loans) > 1 && u.filled.Node == nil
+}
+
+// wrapsLoans reports whether all the references in a struct are in such fields.
+func (a *analysis) wrapsLoans(st *types.Struct) bool {
+	fields := slices.DeleteFunc(flatFields(st), func(f *types.Var) bool { return !a.kinds.counted(f.Type()) })
+	return len(fields) > 0 && !slices.ContainsFunc(fields, func(f *types.Var) bool { return !a.onlyLent(f) })
 }
 
 // ownsByFlag reports whether t is a struct with no count of its own, whose

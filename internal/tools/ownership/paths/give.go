@@ -26,6 +26,11 @@ func (x *explorer) into(k sink, field *types.Var) sink {
 // give hands v, and what it contains, over to a sink.
 func (x *explorer) give(v value, k sink) {
 	o := x.s.object(v)
+	if o != nil && k.field != nil && o.site.kind == borrowedSite && !o.site.untilStep && o.retainedAt == nil {
+		if u := x.evidence.of(k.field); !slices.Contains(u.loans, k.Event) {
+			u.loans = append(u.loans, k.Event)
+		}
+	}
 	switch {
 	case o == nil || o.nilness == zero:
 	case o.site.kind == closureSite:

@@ -3,6 +3,7 @@ package paths
 import (
 	"go/ast"
 	"go/constant"
+	"go/token"
 	"go/types"
 	"slices"
 
@@ -332,10 +333,16 @@ func (x *explorer) streams(loop ast.Stmt) (yes bool) {
 			return true
 		}
 	case *ast.ForStmt:
+		asks := ast.Node(s.Cond)
 		if s.Cond == nil {
-			return true
+			asks = s.Body // one that takes nothing in is only trying again
 		}
-		ast.Inspect(s.Cond, func(n ast.Node) bool {
+		ast.Inspect(asks, func(n ast.Node) bool {
+			if e, ok := n.(*ast.UnaryExpr); ok && e.Op == token.ARROW && s.Cond == nil {
+				yes = true
+			} else if id, ok := n.(*ast.Ident); ok && s.Cond == nil {
+				yes = yes || isStepName(id.Name) || id.Name == "EOF"
+			}
 			sel, ok := n.(*ast.SelectorExpr)
 			yes = yes || ok && isStepName(sel.Sel.Name) && x.Info.Selections[sel] != nil && x.Info.Selections[sel].Kind() == types.MethodVal
 			return !yes

@@ -56,6 +56,8 @@ func (x *explorer) result(in *invocation, sum ownership.Summary, i int, succeede
 		x.s.object(v).hints |= changed
 		x.s.object(v).setPart(nil, from)
 		return v
+	case out.Known && out.Mode == ownership.Borrowed && !out.UntilStep && sum.Source == ownership.FromBody && x.isCarrier(from):
+		return x.create(x.site(opaqueSite, in.Expr, i, t), unknown)
 	case out.Known && out.Mode != ownership.Owned:
 		site := x.site(borrowedSite, in.Expr, i, t)
 		site.untilStep = out.UntilStep
@@ -76,6 +78,21 @@ func (x *explorer) result(in *invocation, sum ownership.Summary, i int, succeede
 		}
 	}
 	return v
+}
+
+// isCarrier reports whether v is a struct with no method to end it. Whoever has one
+// releases what is in it, and may do so through a getter.
+func (x *explorer) isCarrier(v value) bool {
+	o := x.s.object(v)
+	if !x.checking || o == nil || structOf(o.site.Type) == nil || x.kinds.of(o.site.Type) != nil {
+		return false
+	}
+	for m := range types.NewMethodSet(types.NewPointer(pointee(o.site.Type))).Methods() {
+		if isDestructorName(m.Obj().Name()) {
+			return false
+		}
+	}
+	return true
 }
 
 // isOpaque reports whether t is an interface with methods, which may keep a view

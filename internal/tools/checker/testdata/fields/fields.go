@@ -263,3 +263,24 @@ func (p *couple) initTested() {
 	}
 	p.left = col.NewArray() // want `field left owns its value, and is overwritten`
 }
+
+// An envelope has no destructor, so whoever has one releases what is in it.
+type envelope struct{ body col.Array }
+
+func (e *envelope) Body() col.Array { return e.body }
+
+func discard(all []*envelope) {
+	for _, e := range all {
+		e.Body().Release()
+	}
+}
+
+// A facet is always made around a part of something else.
+type facet struct{ part col.Array }
+
+func (f *facet) Release() { f.part.Release() }
+
+func firstFacet(a col.Array) *facet  { return &facet{a.Child(0)} }
+func secondFacet(a col.Array) *facet { return &facet{a.Child(1)} }
+
+func facets(a col.Array) int { return firstFacet(a).part.Len() + secondFacet(a).part.Len() }

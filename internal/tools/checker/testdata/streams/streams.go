@@ -129,3 +129,13 @@ func lengths() (n int) {
 	}
 	return n
 }
+
+func retried(try func(col.Builder) error) {
+	for {
+		b := col.NewBuilder()
+		defer b.Release()
+		if try(b) == nil {
+			return
+		}
+	}
+}
