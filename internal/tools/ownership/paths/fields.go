@@ -106,7 +106,7 @@ func (a *analysis) role(field *types.Var) Role {
 // and not the same mistake made each time.
 func (a *analysis) onlyLent(field *types.Var) bool {
 	u := a.known.fields[field]
-	return a.checking && u != nil && len(u.loans) > 1 && u.filled.Node == nil
+	return a.checking && u != nil && len(u.loans) > 1 && u.filled.Node == nil && !u.guarded
 }
 
 // wrapsLoans reports whether all the references in a struct are in such fields.

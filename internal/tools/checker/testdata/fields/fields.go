@@ -284,3 +284,22 @@ func firstFacet(a col.Array) *facet  { return &facet{a.Child(0)} }
 func secondFacet(a col.Array) *facet { return &facet{a.Child(1)} }
 
 func facets(a col.Array) int { return firstFacet(a).part.Len() + secondFacet(a).part.Len() }
+
+// A window is lent its part too, but a flag says when it owns one.
+type window struct {
+	part  col.Array
+	owned bool
+}
+
+func (w *window) Release() {
+	if w.owned {
+		w.part.Release()
+	}
+}
+
+func (w *window) showFirst(a col.Array)  { w.part = a.Child(0) }
+func (w *window) showSecond(a col.Array) { w.part = a.Child(1) }
+
+func windowOn(w *window) col.Array { return w.part }
+
+func closeWindow(w *window) { windowOn(w).Release() }
