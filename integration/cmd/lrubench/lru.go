@@ -9,7 +9,7 @@ import (
 	"github.com/arc-for-go/arc"
 )
 
-const shards = 64
+const shards = 512 // as fastcache has
 
 // An lru drops the entries that were used longest ago. It lasts as long as the process.
 type lru struct {
