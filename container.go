@@ -1,7 +1,6 @@
 package arc
 
 import (
-	"fmt"
 	"reflect"
 
 	"github.com/arc-for-go/arc/internal/runtime/object"
@@ -27,8 +26,15 @@ type dying bool
 
 func (d dying) forbid(op string) {
 	if d {
-		panic(fmt.Errorf("arc: %s on a container that is being deallocated", op))
+		panic(dyingError(op))
 	}
+}
+
+// A dyingError is an operation's name. It puts off its message so that forbid is inlined.
+type dyingError string
+
+func (op dyingError) Error() string {
+	return "arc: " + string(op) + " on a container that is being deallocated"
 }
 
 // minCapacity is the number of elements that a container first makes room for.
