@@ -5,6 +5,7 @@ import (
 	"flag"
 	"math/rand/v2"
 	"os"
+	"runtime/debug"
 	"slices"
 	"testing"
 	"time"
@@ -158,19 +159,21 @@ func TestFootprintOfSurvivors(t *testing.T) {
 	random, cache := rand.New(rand.NewPCG(1, 1)), arc.NewMap[int, arc.Bytes]()
 	defer cache.Release()
 	const n = 500_000
+	debug.FreeOSMemory()
+	before := residentMiB(t)
 	for i := range n {
 		b := touched(500)
 		cache.Put(i, b)
 		b.Release()
 	}
-	full := residentMiB(t)
+	full := residentMiB(t) - before
 	for i := range n {
 		if random.IntN(100) < 95 {
 			cache.Delete(i)
 		}
 	}
 	time.Sleep(4 * time.Second)
-	after := residentMiB(t)
+	after := residentMiB(t) - before
 	t.Logf("%d MiB, and then %d with %d live", full, after, arc.ReadStats().LiveBytes>>20)
 	if after > 140 {
 		t.Error("want at most 140 MiB")

@@ -135,6 +135,6 @@ func (s *span) thin() {
 
 // discardSpanPages discards a range that is within one chunk. It stays readable.
 func discardSpanPages(addr, size uintptr) {
-	chunkOf(addr).beforeDiscard(addr)
+	chunkOf(addr).beforeDiscard(addr, size)
 	osmem.Discard(addr, size)
 }

@@ -86,13 +86,15 @@ func (r *run) beforeDiscard() {
 	}
 }
 
-// beforeDiscard is called before any part of c, which has addr, is given back.
-func (c *chunk) beforeDiscard(addr uintptr) {
+// beforeDiscard is called before a range in c is given back.
+func (c *chunk) beforeDiscard(addr, size uintptr) {
 	if c.region.keepHoles(); c.huge.Load() && c.huge.Swap(false) {
 		base := addr &^ (chunkSize - 1)
 		withdrawHuge(base, chunkSize)
 		for page := base; page < base+chunkSize; page += hugePage {
-			osmem.SplitHugePage(page)
+			if page < addr || page+hugePage > addr+size { // one that goes whole is freed whole
+				osmem.SplitHugePage(page)
+			}
 		}
 	}
 }

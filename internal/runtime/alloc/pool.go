@@ -95,15 +95,22 @@ func (s *span) reuse(c Class, set pageSet) *span {
 	return s
 }
 
+// maxDiscard is about how many spans are given back at a time.
+const maxDiscard = 4 * spansPerChunk
+
 // discard gives back the pages of empty spans, and reports whether any remains.
 func (p *spanPool) discard(goal goal) (more bool) {
 	for p.hasEmpty.Load() {
 		var spans []*span
 		var bytes uintptr
 		p.mu.Lock()
-		for excess := goal.excess(); int64(bytes) < excess && len(spans) < 4*spansPerChunk; {
+		for excess := goal.excess(); int64(bytes) < excess; {
 			s := p.empty.last
 			if s == nil || s.idleSince >= goal.before {
+				break
+			}
+			// Stop between chunks if possible, so that huge pages need not be split.
+			if n := len(spans); n >= 2*maxDiscard || n >= maxDiscard && s.base>>chunkShift != spans[n-1].base>>chunkShift {
 				break
 			}
 			p.empty.remove(s)
