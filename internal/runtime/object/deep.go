@@ -36,10 +36,11 @@ func isDeep(h Handle) bool {
 // finishDeep is finish for a deep stack. A panic or Goexit reaches its caller.
 //
 //go:noinline
-func finishDeep(d destroyer) {
-	d.holding = deepStacks.Add(1) > exactStacks
+func (d *destroyer) finishDeep() {
+	moved := *d // or every destroyer would escape
+	moved.holding = deepStacks.Add(1) > exactStacks
 	defer deepStacks.Add(-1)
-	run, stop := iter.Pull(func(func(struct{}) bool) { Finish(d.run) })
+	run, stop := iter.Pull(func(func(struct{}) bool) { Finish(moved.run) })
 	defer stop()
 	run()
 }

@@ -40,7 +40,7 @@ func TestDeepDestroyKeepsTheOrderOfDeathsAndPassesOnAnExit(t *testing.T) {
 		go func() {
 			defer close(done)
 			how = "Goexit"
-			how = map[bool]string{true: "return", false: "panic"}[testkit.Recover(func() { finishDeep(d) }) == nil]
+			how = map[bool]string{true: "return", false: "panic"}[testkit.Recover(func() { d.finishDeep() }) == nil]
 		}()
 		<-done
 		testkit.Equal(t, "the order, and the way out", order+" "+how, "abc "+name)

@@ -38,7 +38,7 @@ func (d *destroyer) destroy(h Handle, w header.Word) {
 // finish empties the stack, whatever a Dealloc does. It began with the death of h.
 func (d *destroyer) finish(h Handle) {
 	if isDeep(h) {
-		finishDeep(*d)
+		d.finishDeep()
 	} else {
 		Finish(d.run)
 	}
