@@ -4,7 +4,7 @@
 //
 // Usage, in the integration module:
 //
-//	go run ./cmd/lrubench [-entries 5000000] [-requests 5000000] [-rounds 5]
+//	go run ./cmd/lrubench [-entries 5000000] [-requests 2000000] [-rounds 3]
 //
 // Each cache has room for so many entries, with keys of 20 bytes and values of 100, and
 // runs in a process of its own. It is filled, and then every processor asks for keys, of
@@ -39,8 +39,8 @@ func main() {
 	}
 	var j job
 	flag.IntVar(&j.Entries, "entries", 5_000_000, "how many entries each cache has room for")
-	flag.IntVar(&j.Requests, "requests", 5_000_000, "how many requests to time, after as many to warm up")
-	rounds := flag.Int("rounds", 5, "how many times to run each cache")
+	flag.IntVar(&j.Requests, "requests", 2_000_000, "how many requests to time, after as many to warm up")
+	rounds := flag.Int("rounds", 3, "how many times to run each cache")
 	flag.Parse()
 	if j.Entries < 1000 || j.Requests < 1000 || *rounds < 1 || flag.NArg() > 0 {
 		log.Print("want at least 1000 entries and requests, at least one round, and no arguments")
