@@ -3,6 +3,7 @@ package arcrt
 import (
 	"cmp"
 	"reflect"
+	"runtime"
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/runtime/object"
@@ -28,7 +29,11 @@ func OwnMap[M ~map[K]V, K comparable, V any](scope *Scope, m M) M {
 		for k, v := range m {
 			Retain(pair[K, V]{k, v})
 		}
-		scope.add(entry{clear: Map(m).Clear})
+		if scope == Collector {
+			finalize(Map(m), GoMap[K, V].Clear)
+		} else {
+			scope.add(entry{clear: Map(m).Clear})
+		}
 	}
 	return m
 }
@@ -40,6 +45,7 @@ func (m GoMap[K, V]) Swap(k K, p *V) {
 	if *p = old; !ok {
 		Retain(k)
 	}
+	runtime.KeepAlive(m)
 }
 
 // Put is the assignment m[k] = v. It retains v, and k if it is new, and releases
@@ -48,6 +54,7 @@ func (m GoMap[K, V]) Put(k K, v V) {
 	old := v
 	m.Swap(k, &old)
 	Retain(v)
+	runtime.KeepAlive(m) // its finalizer would release v
 	DropValue(&old)
 }
 

@@ -68,7 +68,11 @@ func (s *Scope) Drop() {
 }
 
 // Own gives *p to s, which will drop whatever it holds by then, and returns p.
+// If s is [Collector], it may return a copy instead.
 func Own[T any](s *Scope, p *T) *T {
+	if s == Collector {
+		return collect(p)
+	}
 	s.addValues(valuesAt(p))
 	return p
 }

@@ -1,6 +1,7 @@
 package arcrt
 
 import (
+	"runtime"
 	"slices"
 	"unsafe"
 
@@ -15,8 +16,11 @@ func elements[E any](s []E) object.Values {
 }
 
 // OwnSlice gives the elements of the new slice s to scope, which will drop them,
-// and returns s. It retains nothing.
+// and returns s, or for [Collector] perhaps a copy. It retains nothing.
 func OwnSlice[S ~[]E, E any](scope *Scope, s S) S {
+	if scope == Collector {
+		return collectSlice(s)
+	}
 	scope.addValues(elements(s[:cap(s)]))
 	return s
 }
@@ -41,6 +45,8 @@ func (g GoSlice[S, E]) Append(values ...E) S {
 	}
 	s := append(g.s, values...)
 	elements(s).Retain()
+	runtime.KeepAlive(g.s)
+	runtime.KeepAlive(values)
 	return OwnSlice(g.scope, s)
 }
 
@@ -53,6 +59,18 @@ func (g GoSlice[S, E]) Extend(values ...E) S {
 	s := append(g.s, values...)
 	elements(values).Retain()
 	clear(g.s)
+	return OwnSlice(g.scope, s)
+}
+
+// AppendZeros is append(s, make(S, n)...), which makes no second slice.
+func (g GoSlice[S, E]) AppendZeros(n int) S {
+	if 0 <= n && n <= cap(g.s)-len(g.s) {
+		Clear(g.s[len(g.s):][:n])
+		return g.s[:len(g.s)+n]
+	}
+	s := append(g.s, make(S, n)...)
+	elements(s).Retain()
+	runtime.KeepAlive(g.s)
 	return OwnSlice(g.scope, s)
 }
 

@@ -1,7 +1,6 @@
 package arcrt
 
 import (
-	"runtime"
 	"unsafe"
 
 	"github.com/arc-for-go/arc"
@@ -61,6 +60,3 @@ func sameRefs(x, y object.Values) bool {
 	}
 	return true
 }
-
-// Reach keeps *p reachable up to the call.
-func Reach(p *any) { runtime.KeepAlive(*p) }

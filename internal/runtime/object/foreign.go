@@ -16,6 +16,7 @@ const ForeignTag = "counted"
 type Foreign struct {
 	// Each is given the place of a value that is not nil.
 	retain, clear func(unsafe.Pointer)
+	copy          func(dst, src unsafe.Pointer)
 }
 
 // foreignTypes has the registered types, and nil for others that a layout has
@@ -43,6 +44,7 @@ func RegisterForeign[T any](retain, release func(T)) {
 	// An interface that holds a nil pointer has nothing to count either.
 	isNil := func(p unsafe.Pointer) bool { return t.Kind() == reflect.Interface && (*[2]uintptr)(p)[1] == 0 }
 	foreignTypes[t] = &Foreign{
+		copy: func(dst, src unsafe.Pointer) { *(*T)(dst) = *(*T)(src) },
 		retain: func(p unsafe.Pointer) {
 			if retain == nil {
 				panic(fmt.Errorf("arc: %v cannot be retained, only moved", t))

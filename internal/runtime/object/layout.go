@@ -100,3 +100,9 @@ func (l *Layout) Release(p unsafe.Pointer) {
 
 // Values returns the n consecutive values that start at p.
 func (l *Layout) Values(p unsafe.Pointer, n int) Values { return Values{l, p, n} }
+
+// IsDirect reports whether an interface would hold a value of the type with no
+// allocation of its own: it is one pointer, or is itself an interface.
+func (l *Layout) IsDirect() bool {
+	return l.Pointers && l.Size == unsafe.Sizeof(uintptr(0)) || l.Type.Kind() == reflect.Interface
+}

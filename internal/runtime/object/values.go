@@ -88,3 +88,13 @@ func Clear(p *Handle) {
 		release(h, nil)
 	}
 }
+
+// CopyRef copies reference number i of v to dst, which is a place of its type. It
+// changes no count.
+func (v Values) CopyRef(dst *Handle, i int) {
+	if f := v.Foreign(i); f != nil {
+		f.copy(unsafe.Pointer(dst), unsafe.Pointer(v.Ref(i)))
+	} else {
+		*dst = *v.Ref(i)
+	}
+}
