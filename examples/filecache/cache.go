@@ -7,8 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"sync"
-
-	"github.com/arc-for-go/arc"
 )
 
 // entryCost is charged for each file besides its bytes and its name, so that the
@@ -21,7 +19,7 @@ type cache struct {
 
 	mu      sync.Mutex
 	used    int64
-	entries arc.Map[string, entry]
+	entries map[string]entry
 	order   list.List // of names, the last used first
 }
 
@@ -31,8 +29,15 @@ type entry struct {
 	place *list.Element
 }
 
-func newCache(budget int64) *arc.Box[cache] {
-	return arc.NewBox(cache{budget: budget, entries: arc.NewMap[string, entry]()})
+func newCache(budget int64) *cache { return &cache{budget: budget, entries: map[string]entry{}} }
+
+// close frees the bodies now, and not when the collector finds the cache.
+func (c *cache) close() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	clear(c.entries)
+	c.order.Init()
+	c.used = 0
 }
 
 func cost(name string, info fs.FileInfo) int64 { return info.Size() + int64(len(name)) + entryCost }
@@ -48,7 +53,7 @@ func (c *cache) fits(name string, info fs.FileInfo) bool { return cost(name, inf
 func (c *cache) get(name string, info fs.FileInfo) (b body, ok bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	e, ok := c.entries.Get(name)
+	e, ok := c.entries[name]
 	if !ok || !sameVersion(e.info, info) {
 		c.remove(name)
 		return b, false
@@ -65,14 +70,14 @@ func (c *cache) put(name string, info fs.FileInfo, b body) {
 	for c.used += cost(name, info); c.used > c.budget; {
 		c.remove(c.order.Back().Value.(string))
 	}
-	c.entries.Put(name, entry{b, info, c.order.PushFront(name)})
+	c.entries[name] = entry{b, info, c.order.PushFront(name)}
 }
 
 // remove needs c.mu.
 func (c *cache) remove(name string) {
-	if e, ok := c.entries.Get(name); ok {
+	if e, ok := c.entries[name]; ok {
 		c.used -= cost(name, e.info)
 		c.order.Remove(e.place)
-		c.entries.Delete(name)
+		delete(c.entries, name)
 	}
 }

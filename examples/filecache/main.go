@@ -68,6 +68,7 @@ func listenAndServe(ctx context.Context, dir string, port int, budget int64, hea
 	fmt.Fprintf(stdout, "serving %s at http://%s/\n", dir, listener.Addr())
 
 	files := server{root, newCache(budget)}
+	defer files.cache.close()
 	mux := http.NewServeMux()
 	mux.Handle("/", files)
 	if heap {
@@ -87,8 +88,5 @@ func listenAndServe(ctx context.Context, dir string, port int, budget int64, hea
 		_ = srv.Close()
 		return fmt.Errorf("cut off the responses that were still under way after %v", grace)
 	}
-	// Only now can no handler be using the cache. On the other paths, that is left
-	// for the collector to find.
-	files.cache.Close()
 	return nil
 }

@@ -10,8 +10,6 @@ import (
 	"os"
 	"strings"
 	"time"
-
-	"github.com/arc-for-go/arc"
 )
 
 // settleTime is the coarsest tick of a file system's clock. A file that changed
@@ -21,7 +19,7 @@ const settleTime = 2 * time.Second
 // A server is the handler of a directory's files.
 type server struct {
 	root  *os.Root
-	cache *arc.Box[cache]
+	cache *cache
 }
 
 func (s server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -48,7 +46,7 @@ func (s server) serve(w http.ResponseWriter, r *http.Request, name string) error
 	} else if err != nil || !info.Mode().IsRegular() {
 		return fs.ErrNotExist // which is all that a client may learn of what is outside the root
 	}
-	b, ok := s.cache.Get().get(name, info)
+	b, ok := s.cache.get(name, info)
 	if !ok {
 		f, err := s.root.Open(name)
 		if err != nil {
@@ -71,8 +69,7 @@ func (s server) serve(w http.ResponseWriter, r *http.Request, name string) error
 // load reads a file into the cache, unless it is better served from the disk.
 // It leaves the file's offset as it was.
 func (s server) load(name string, f *os.File, info fs.FileInfo) (b body, ok bool) {
-	c := s.cache.Get()
-	if !c.fits(name, info) || time.Since(info.ModTime()).Abs() < settleTime {
+	if !s.cache.fits(name, info) || time.Since(info.ModTime()).Abs() < settleTime {
 		return b, false
 	}
 	b, err := readBody(io.NewSectionReader(f, 0, info.Size()), int(info.Size()))
@@ -82,6 +79,6 @@ func (s server) load(name string, f *os.File, info fs.FileInfo) (b body, ok bool
 	if after, err := f.Stat(); err != nil || !sameVersion(info, after) {
 		return b, false
 	}
-	c.put(name, info, b)
+	s.cache.put(name, info, b)
 	return b, true
 }

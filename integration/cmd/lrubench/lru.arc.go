@@ -47,16 +47,20 @@ func newLRU(entries int) *lru {
 //line lru.go:33:1
 	var t8 arc.Ref[entry]
 //line lru.go:33:1
-	var box arcrt.Pinned
+	var pin *arc.Box[[512]shard]
 //line lru.go:33:1
-	defer box.Alive()
+	var sPin *shard
+//line lru.go:33:1
+	defer arcrt.Alive(&pin, &sPin)
 //line lru.go:33:1
 	frame := arcrt.Frame{arcrt.Handle(&t1), arcrt.Handle(&t2), arcrt.Handle(&t7), arcrt.Handle(&t8)}
 //line lru.go:33:1
 	defer frame.Unwind()
 	c := &lru{maphash.MakeSeed(), entries / shards, arc.NewBox([shards]shard{})}
 	for i := range shards {
-		s := &arcrt.Pin(&box, c.shards.Get())[i]
+		s := &arcrt.Reading(&pin, c.shards).Get()[i]
+//line lru.go:36:1
+		sPin = s
 		t1 = arc.NewMap[arc.String, arc.Ref[entry]]()
 //line lru.go:37:1
 		t2 = arc.New(entry{})
@@ -93,10 +97,10 @@ func newLRU(entries int) *lru {
 
 func (c *lru) lock(key []byte) *shard {
 //line lru.go:43:1
-	var box arcrt.Pinned
+	var pin *arc.Box[[512]shard]
 //line lru.go:43:1
-	defer box.Alive()
-	s := &arcrt.Pin(&box, c.shards.Get())[maphash.Bytes(c.seed, key)%shards]
+	defer arcrt.Alive(&pin)
+	s := &arcrt.Reading(&pin, c.shards).Get()[maphash.Bytes(c.seed, key)%shards]
 	s.mu.Lock()
 	return s
 }
@@ -105,8 +109,14 @@ func (c *lru) get(dst, key []byte) []byte {
 //line lru.go:49:1
 	var e arc.Ref[entry]
 //line lru.go:49:1
+	var sPin *shard
+//line lru.go:49:1
+	defer arcrt.Alive(&sPin)
+//line lru.go:49:1
 	defer arcrt.Drop(&e)
 	s := c.lock(key)
+//line lru.go:50:1
+	sPin = s
 	defer s.mu.Unlock()
 	t1, ok := arc.Lookup(s.entries, key)
 //line lru.go:52:1
@@ -129,6 +139,10 @@ func (c *lru) set(key, value []byte) {
 //line lru.go:61:1
 	var oldest arc.Ref[entry]
 //line lru.go:61:1
+	var sPin *shard
+//line lru.go:61:1
+	defer arcrt.Alive(&sPin)
+//line lru.go:61:1
 	defer arcrt.Drop(&e)
 //line lru.go:61:1
 	frame := arcrt.Frame{arcrt.Handle(&t1), arcrt.Handle(&old), arcrt.Handle(&oldest)}
@@ -140,6 +154,8 @@ func (c *lru) set(key, value []byte) {
 //line lru.go:62:1
 	e = arc.New(entry{key: arcrt.Take(&t1), value: t2})
 	s := c.lock(key)
+//line lru.go:63:1
+	sPin = s
 	defer s.mu.Unlock()
 //line lru.go:64:1
 	defer frame.Unwind()
@@ -184,6 +200,8 @@ func (s *shard) pushFront(e arc.Ref[entry]) {
 	var t4 arc.Ref[entry]
 //line lru.go:82:1
 	var t5 arc.Ref[entry]
+//line lru.go:82:1
+	defer arcrt.Alive(s)
 //line lru.go:82:1
 	defer arcrt.Drop(&t4)
 //line lru.go:82:1

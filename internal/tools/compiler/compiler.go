@@ -2,6 +2,7 @@ package compiler
 
 import (
 	"go/scanner"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 	"github.com/arc-for-go/arc/internal/tools/load"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
 
 // Options adjust a Compiler.
@@ -38,17 +40,21 @@ type Output struct {
 }
 
 // A Compiler compiles files of one program. It is not safe for concurrent use.
-type Compiler struct{ optimizer *optimize.Optimizer }
+type Compiler struct {
+	optimizer *optimize.Optimizer
+	// settled has what compiles each package: see settle.
+	settled map[*program.Unit]*optimize.Optimizer
+}
 
 // New returns a compiler for the packages of prog.
 func New(prog *load.Program, opts Options) *Compiler {
-	return &Compiler{optimize.New(check.New(program.New(prog, opts.Libraries, opts.Store)), opts.NoOptimize)}
+	o := optimize.New(check.New(program.New(prog, opts.Libraries, opts.Store), nil), opts.NoOptimize)
+	return &Compiler{o, map[*program.Unit]*optimize.Optimizer{}}
 }
 
 // Compile compiles one ARC source file of pkg, which must have no errors.
 func (c *Compiler) Compile(pkg *load.Package, src *load.File) Output {
-	o := c.optimizer
-	o.UnitFor(pkg)
+	o := c.settle(c.optimizer.UnitFor(pkg))
 	w := text.NewWriter(o.FileOf[src.Syntax])
 	if name := filepath.Base(w.Path); strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) }) {
 		w.Refuse(w.Syntax.Package, "the name of this file, %q, cannot be written in a //line directive: rename it", name)
@@ -57,7 +63,7 @@ func (c *Compiler) Compile(pkg *load.Package, src *load.File) Output {
 	var decls []*program.Declaration
 	for _, d := range w.Decls {
 		if d.File == w.File {
-			decls, problems = append(decls, d), append(problems, c.refusals(d)...)
+			decls, problems = append(decls, d), append(problems, o.Analyze(d).Problems...)
 		}
 	}
 	for _, p := range problems {
@@ -67,11 +73,14 @@ func (c *Compiler) Compile(pkg *load.Package, src *load.File) Output {
 	var out Output
 	if len(w.Errors) == 0 {
 		ignored, bare := ownership.Ignored(w.Fset, w.Syntax)
-		var warnings []ownership.Problem
+		warnings := check.InitOrder(w.File)
 		var involved []*program.Declaration
 		for _, d := range decls {
 			plan := o.Plan(d)
-			if warnings = append(warnings, plan.Warnings...); o.Analyze(d).Involved || !plan.IsEmpty() {
+			for _, e := range plan.Escapes {
+				warnings = append(warnings, e.Warning)
+			}
+			if warnings = slices.Concat(warnings, plan.Warnings, o.Analyze(d).Warnings()); o.Analyze(d).Involved || !plan.IsEmpty() {
 				involved = append(involved, d)
 			}
 		}
@@ -96,12 +105,36 @@ func (c *Compiler) Compile(pkg *load.Package, src *load.File) Output {
 	return out
 }
 
-// refusals returns what must be refused in d. The escape analysis only doubts that Go
-// memory dies with its block; that is refused if the finer analysis of views agrees.
-func (c *Compiler) refusals(d *program.Declaration) []ownership.Problem {
-	a := c.optimizer.Analyze(d)
-	if a.Escapes == nil || len(a.Escapes.Doubts) == 0 || c.optimizer.Plan(d).MemoryEscapes {
-		return a.Problems
+// settle returns the optimizer for a package. Package views may see Go memory outlive
+// its block, perhaps in another declaration than the one that makes it. Then the package
+// is analysed afresh, with that memory given to the collector.
+//
+// Other packages never see the result, so that their twins do not depend on whether
+// this one was compiled in the same run.
+func (c *Compiler) settle(u *program.Unit) *optimize.Optimizer {
+	const maxRounds = 5
+	if o := c.settled[u]; o != nil {
+		return o
 	}
-	return slices.DeleteFunc(slices.Clone(a.Problems), func(p ownership.Problem) bool { return slices.Contains(a.Escapes.Doubts, p) })
+	o, collected := c.optimizer, map[escape.Memory]string{}
+	for range maxRounds {
+		found := maps.Clone(collected)
+		for _, d := range u.Decls {
+			if !d.ARC || len(o.Analyze(d).Problems) > 0 {
+				continue
+			}
+			for _, e := range o.Plan(d).Escapes {
+				// A twin must not depend on a file that some builds lack.
+				if e.In.Unit == u && (d.File == e.In.File || d.IsEverywhere() || d.IsTest() && e.In.IsTest()) && found[e.Memory] == "" {
+					found[e.Memory] = e.How
+				}
+			}
+		}
+		if len(found) == len(collected) {
+			break
+		}
+		o, collected = optimize.New(check.New(o.Program, found), o.Off), found
+	}
+	c.settled[u] = o
+	return o
 }

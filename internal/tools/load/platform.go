@@ -139,3 +139,17 @@ func DependsOn(m *packages.Package, f func(path string) bool) bool {
 	}
 	return false
 }
+
+// ImportsARC reports whether pkg depends on another package that has ARC source.
+func (p *Program) ImportsARC(pkg *types.Package) bool {
+	seen := map[*types.Package]bool{}
+	var has func(*types.Package) bool
+	has = func(dep *types.Package) bool {
+		if seen[dep] || p.IsStandard(dep) {
+			return false
+		}
+		seen[dep] = true
+		return p.MayHaveARC(dep) || slices.ContainsFunc(dep.Imports(), has)
+	}
+	return slices.ContainsFunc(pkg.Imports(), has)
+}

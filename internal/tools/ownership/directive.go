@@ -17,23 +17,9 @@ type Problem struct {
 	Message string
 }
 
-// ApplyDirectives returns the contract that the //arc:consumes and
-// //arc:borrowed lines in doc give to fn, and whether there are any. It is for a
-// caller that knows nothing of function values, so a line about one is a problem.
-func ApplyDirectives(fn *types.Func, doc *ast.CommentGroup) (c Contract, found bool, problems []Problem) {
-	c, found, problems = OwnDirectives(fn, doc)
-	for i := 0; doc != nil && i < len(doc.List); i++ {
-		if name, args, _ := ParseDirective(doc.List[i].Text); name == "consumes" || name == "borrowed" {
-			if j := slices.IndexFunc(args, func(arg string) bool { return namesValue(fn, name, arg) }); j >= 0 {
-				problems = append(problems, Problem{doc.List[i].Pos(), fmt.Sprintf("//arc:%s %s is about a function value, and works only in hand-counted code", name, args[j])})
-			}
-		}
-	}
-	return c, found, problems
-}
-
-// OwnDirectives is ApplyDirectives for a caller that has the lines about function
-// values read by [StatedValues].
+// OwnDirectives returns the contract that the //arc:consumes and //arc:borrowed lines
+// in doc give to fn, and whether there are any. [StatedValues] reads those about its
+// function values.
 func OwnDirectives(fn *types.Func, doc *ast.CommentGroup) (c Contract, found bool, problems []Problem) {
 	sig := fn.Signature()
 	c = SignatureContract(sig)

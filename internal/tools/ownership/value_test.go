@@ -73,7 +73,4 @@ func TestValueDirectiveIsNotTheFunctions(t *testing.T) {
 	if _, found, problems := OwnDirectives(fn, doc); found || problems != nil {
 		t.Errorf("OwnDirectives: found is %t, with problems %v", found, problems)
 	}
-	if _, found, problems := ApplyDirectives(fn, doc); found || len(problems) != 1 {
-		t.Errorf("ApplyDirectives: found is %t, with problems %v", found, problems)
-	}
 }

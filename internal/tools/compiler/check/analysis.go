@@ -8,6 +8,7 @@ import (
 	"go/token"
 	"go/types"
 	"go/version"
+	"maps"
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
@@ -20,11 +21,15 @@ type Checker struct {
 	*program.Program
 	analyses map[*program.Declaration]*Analysis
 	generics map[*program.Unit]*generics
+	memories map[memoryKey]*memory
+	// collected has memory that a later pass has seen to outlive its block.
+	collected map[escape.Memory]string
 }
 
-// New returns a checker of p.
-func New(p *program.Program) *Checker {
-	return &Checker{p, map[*program.Declaration]*Analysis{}, map[*program.Unit]*generics{}}
+// New returns a checker of p. It gives the memory in collected, which may be nil, to
+// the collector, for the reasons there.
+func New(p *program.Program, collected map[escape.Memory]string) *Checker {
+	return &Checker{p, map[*program.Declaration]*Analysis{}, map[*program.Unit]*generics{}, map[memoryKey]*memory{}, collected}
 }
 
 // An Analysis is all that is known of a declaration before it is rewritten.
@@ -38,7 +43,8 @@ type Analysis struct {
 	Uses     map[types.Object][]*ast.Ident
 	Problems []ownership.Problem
 
-	checker *Checker
+	checker        *Checker
+	hasPlainStruct *bool
 }
 
 // Analyze examines d with the type parameters that can be counted.
@@ -64,9 +70,13 @@ func (c *Checker) examine(d *program.Declaration, counted func(*types.TypeParam)
 		}
 		if e, ok := n.(ast.Expr); ok && !a.Involved {
 			t := a.Info.TypeOf(e)
-			a.Involved = a.Counting.Counted(t) || a.Counting.PointsToCounted(t) || a.reachesCounted(e) || a.isLentMemory(e)
+			a.Involved = a.Counting.Counted(t) || a.Counting.PointsToCounted(t) || a.reachesCounted(e) || a.MakesChannel(e) || a.isTaggedStruct(t)
 		}
 		return true
+	})
+	a.Involved = a.Involved || program.Contains(d.Decl, func(e ast.Expr) bool {
+		_, _, differ := a.Adaptation(e)
+		return differ || a.givesUnusualValue(e)
 	})
 	ast.Inspect(d.Decl, a.check)
 	if a.Involved = a.Involved && a.hasCode(); !a.Involved {
@@ -75,7 +85,7 @@ func (c *Checker) examine(d *program.Declaration, counted func(*types.TypeParam)
 	if v := a.Info.FileVersions[a.Syntax]; v != "" && version.Compare(v, "go1.22") < 0 {
 		a.refuse(d.Decl.Pos(), "counting needs the loop variables of go1.22 or later, but this file is %s", v)
 	}
-	a.Escapes = a.Analyzer.Analyze(&d.Source, a.Counting)
+	a.Escapes = a.Analyzer.Analyze(&d.Source, a.Counting, c.collectedIn(d))
 	a.Problems = append(a.Problems, a.Escapes.Problems...)
 	for _, c := range a.Escapes.Conversions {
 		a.checkMethods(c.Pos, c.From, c.To)
@@ -83,6 +93,48 @@ func (c *Checker) examine(d *program.Declaration, counted func(*types.TypeParam)
 	a.checkBorrowedReturns()
 	a.checkKeptMethodValues()
 	return a
+}
+
+// collectedIn returns the part of c.collected that is in d.
+func (c *Checker) collectedIn(d *program.Declaration) map[escape.Memory]string {
+	own := maps.Clone(c.collected)
+	maps.DeleteFunc(own, func(m escape.Memory, _ string) bool { return m.Pos() < d.Decl.Pos() || m.Pos() >= d.Decl.End() })
+	return own
+}
+
+// MakesChannel reports whether e makes a Go channel of counted values, with a buffer.
+func (a *Analysis) MakesChannel(e ast.Expr) bool {
+	call, ok := e.(*ast.CallExpr)
+	if !ok || len(call.Args) != 2 || !a.Info.Types[call.Args[0]].IsType() {
+		return false
+	}
+	ch, ok := ownership.Core(a.Info.TypeOf(e)).(*types.Chan)
+	return ok && ch.Dir() == types.SendRecv && a.Counting.Counted(ch.Elem())
+}
+
+// isTaggedStruct reports whether t is a generic struct, to which a twin may add tags,
+// in a declaration that has a struct of no name too.
+func (a *Analysis) isTaggedStruct(t types.Type) bool {
+	if a.hasPlainStruct == nil {
+		a.hasPlainStruct = new(program.Contains(a.Decl, func(e ast.Expr) bool {
+			s, ok := types.Unalias(a.Info.TypeOf(e)).(*types.Struct)
+			return ok && s.NumFields() > 0
+		}))
+	}
+	return *a.hasPlainStruct && a.IsTagged(t)
+}
+
+// IsTagged reports whether t is a named struct to whose fields a twin may add tags.
+func (a *Analysis) IsTagged(t types.Type) bool {
+	named, ok := types.Unalias(t).(*types.Named)
+	if !ok || !a.Prog.MayHaveARC(named.Obj().Pkg()) {
+		return false
+	}
+	s, ok := named.Origin().Underlying().(*types.Struct)
+	return ok && slices.ContainsFunc(slices.Collect(program.ByValue(s)), func(part types.Type) bool {
+		_, isParam := types.Unalias(part).(*types.TypeParam)
+		return isParam || a.Counting.IsForeign(part)
+	})
 }
 
 // reachesCounted reports whether e selects a method through a counted field
@@ -94,21 +146,6 @@ func (a *Analysis) reachesCounted(e ast.Expr) bool {
 		return a.Counting.Counted(t) || a.Counting.PointsToCounted(t)
 	}
 	return false
-}
-
-// isLentMemory reports whether e names a function with a parameter that points to
-// counted values. Used as a value, it must not keep them.
-func (a *Analysis) isLentMemory(e ast.Expr) bool {
-	id, _ := e.(*ast.Ident)
-	fn, ok := a.Info.Uses[id].(*types.Func)
-	if !ok {
-		return false
-	}
-	sig := fn.Signature()
-	if instance, ok := a.Info.Instances[id]; ok {
-		sig = instance.Type.(*types.Signature)
-	}
-	return slices.ContainsFunc(ownership.Operands(sig), func(v *types.Var) bool { return a.Counting.PointsToCounted(v.Type()) })
 }
 
 // hasCode reports whether the declaration has anything to run that matters. A

@@ -13,8 +13,8 @@ import (
 )
 
 // A type parameter in ARC source may stand for a counted type, so code that
-// uses it counts, through functions that do nothing for plain types. But much
-// generic code could not be compiled that way: it returns a []T, say. Such a
+// uses it counts, through functions that do nothing for plain types. But some
+// generic code could not be compiled that way: it gives a T to unique.Make, say. Such a
 // parameter is plain. The code is compiled without counting, and what is refused
 // is an instantiation with a counted type.
 
@@ -76,7 +76,7 @@ func (c *Checker) GenericsOf(u *program.Unit) *generics {
 				g.keys[p] = paramKey{owner, i}
 			}
 			if fn, ok := d.Obj.(*types.Func); ok && !d.ARC && !program.IsHandleParam(p) {
-				if _, knows, _ := ownership.ApplyDirectives(fn, d.Doc); !knows {
+				if _, knows, _ := ownership.OwnDirectives(fn, d.Doc); !knows {
 					g.plain[paramKey{owner, i}] = ownership.FuncName(fn) + " is not ARC source, so it does not count"
 				}
 			}
@@ -129,21 +129,11 @@ func (g *generics) findPlainParams(d *program.Declaration) {
 	}
 }
 
-// harmless lists the standard library's generic functions and types that only
-// look at their elements, lend them, or put them in another order.
-var harmless = strings.Fields(`
-	hash/maphash.Comparable hash/maphash.WriteComparable reflect.TypeFor sync/atomic.Pointer weak.Make weak.Pointer
-	iter.Seq iter.Seq2
-	maps.All maps.Equal maps.EqualFunc maps.Keys maps.Values
-	slices.All slices.Backward slices.BinarySearchFunc slices.Chunk slices.Clip slices.CompareFunc
-	slices.Contains slices.ContainsFunc slices.Equal slices.EqualFunc slices.Index slices.IndexFunc
-	slices.IsSortedFunc slices.Reverse slices.SortFunc slices.SortStableFunc slices.Values`)
-
 // whyPlain returns the reason why type parameter i of the generic function or
 // type obj cannot be counted, or "" if it can.
 func (c *Checker) whyPlain(obj types.Object, i int) string {
 	pkg := obj.Pkg()
-	if pkg.Path() == ownership.RuntimePath || slices.Contains(harmless, pkg.Path()+"."+obj.Name()) {
+	if pkg.Path() == ownership.RuntimePath || program.TakesCountedTypes(obj) {
 		return ""
 	}
 	if !c.Prog.IsStandard(pkg) {
@@ -151,7 +141,7 @@ func (c *Checker) whyPlain(obj types.Object, i int) string {
 			return c.GenericsOf(u).plain[paramKey{obj.Name(), i}]
 		}
 	}
-	return "it is not ARC source, so it does not count: write the loop yourself, or use arc.Array or arc.Map"
+	return "it is not ARC source, so it does not count: give it a pointer to the value"
 }
 
 // checkInstance refuses a generic function or type that cannot take its arguments.
@@ -162,7 +152,7 @@ func (a *Analysis) checkInstance(at ast.Node, obj types.Object, args *types.Type
 			continue
 		}
 		if obj.Pkg().Path() != ownership.RuntimePath || !slices.Contains([]string{"New", "TryNew", "Ref"}, obj.Name()) {
-			if !slices.Contains(harmless, obj.Pkg().Path()+"."+obj.Name()) {
+			if !program.IsHarmless(obj) {
 				a.checkShared(at.Pos(), arg)
 			}
 		}

@@ -46,19 +46,6 @@ func (a *Analysis) checkAssertion(e *ast.TypeAssertExpr) {
 	}
 }
 
-// checkReflection refuses the standard functions that copy a value into place
-// through a pointer of type any.
-func (a *Analysis) checkReflection(e *ast.CallExpr) {
-	call, _ := ownership.ParseCall(a.Info, e)
-	if !call.Is("errors.As", "reflect.ValueOf") || len(e.Args) == 0 {
-		return
-	}
-	if target := e.Args[len(e.Args)-1]; a.Counting.PointsToCounted(a.Info.TypeOf(target)) {
-		a.refuse(target.Pos(), "%s could store counted values through this, with no counting: "+
-			"give it plain memory, or hold the value in an *arc.Box", call.Func.FullName())
-	}
-}
-
 // checkShape refuses to look inside a value whose type parameter may be an array,
 // which holds its elements, or something that only points to them.
 func (a *Analysis) checkShape(e ast.Expr) {

@@ -12,6 +12,9 @@ import (
 )
 
 func (a *Analysis) check(n ast.Node) bool {
+	if e, ok := n.(ast.Expr); ok {
+		a.checkAdaptation(e)
+	}
 	switch n := n.(type) {
 	case *ast.Ident:
 		if instance, ok := a.Info.Instances[n]; ok {
@@ -32,7 +35,6 @@ func (a *Analysis) check(n ast.Node) bool {
 	case *ast.CallExpr:
 		a.checkUnsafe(n)
 		a.checkForeignCall(n)
-		a.checkReflection(n)
 	case *ast.TypeAssertExpr:
 		a.checkAssertion(n)
 	case *ast.IndexExpr:
@@ -91,9 +93,12 @@ func (a *Analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 		use = a.Parent(use)
 	}
 	if call, ok := a.Parent(use).(*ast.CallExpr); !ok || ast.Unparen(call.Fun) != use {
-		how := a.Unusual(fn)
+		var how string
 		if sig, ok := a.Info.TypeOf(use.(ast.Expr)).(*types.Signature); ok && a.CallsBackUnheld(fn, sig) {
 			how = "does not hold the values that it gives its callback"
+		}
+		if instance, ok := a.Info.Instances[id]; ok && program.HasStandIn(fn) && slices.ContainsFunc(slices.Collect(instance.TypeArgs.Types()), a.Counting.Counted) {
+			how = "must be told how to count"
 		}
 		if how != "" {
 			a.refuse(id.Pos(), "%s %s, which a function value cannot say: call it, or wrap it in a function literal", fn.Name(), how)
@@ -137,16 +142,8 @@ func (a *Analysis) checkMethods(pos token.Pos, from, to types.Type) {
 }
 
 func (a *Analysis) checkChannel(e ast.Expr, pos token.Pos) {
-	ch, ok := ownership.Core(a.Info.TypeOf(e)).(*types.Chan)
-	if !ok {
-		return
-	}
-	// Other libraries have a convention: the sender gives, and the receiver owns.
-	switch elem := ch.Elem(); {
-	case (&ownership.Types{Param: a.Counting.Param}).Counted(elem):
-		a.refuse(pos, "Go channel of the counted type %s, whose unread elements nothing would release: use arc.Chan", a.TypeString(elem))
-	case a.Libs != nil && !a.Counting.Counted(elem) && (a.HoldsForeign(elem) || a.ElementsAreForeign(elem)):
-		a.refuse(pos, "Go channel of %s, which holds references that are counted by hand: use it from a file that counts by hand", a.TypeString(elem))
+	if ch, ok := ownership.Core(a.Info.TypeOf(e)).(*types.Chan); ok && !a.Counting.Counted(ch.Elem()) && a.HoldsForeign(ch.Elem()) {
+		a.refuse(pos, "Go channel of %s, which holds references that are counted by hand: use it from a file that counts by hand", a.TypeString(ch.Elem()))
 	}
 }
 
@@ -200,10 +197,11 @@ func (a *Analysis) checkKeptMethodValues() {
 
 // Directives refuses //arc: comments that are wrong, or that nothing reads.
 func Directives(s *program.File) (problems []ownership.Problem) {
-	read := map[*ast.CommentGroup]bool{}
+	stated := ownership.StatedValues(s.Info, s.Syntax)
+	read, problems := stated.Docs, stated.Problems
 	for _, d := range s.ByNode {
 		if fn, ok := d.Obj.(*types.Func); ok && d.File == s {
-			_, _, wrong := ownership.ApplyDirectives(fn, d.Doc)
+			_, _, wrong := ownership.OwnDirectives(fn, d.Doc)
 			problems, read[d.Doc] = append(problems, wrong...), true
 		}
 	}
@@ -214,7 +212,7 @@ func Directives(s *program.File) (problems []ownership.Problem) {
 			case name != "consumes" && name != "borrowed":
 				problems = append(problems, problemf(comment.Pos(), "unknown directive //arc:%s: the directives are consumes, borrowed and ignore", name))
 			case !read[group]:
-				problems = append(problems, problemf(comment.Pos(), "misplaced //arc:%s: put it in the doc comment of a function or method", name))
+				problems = append(problems, problemf(comment.Pos(), "misplaced //arc:%s: put it in the doc comment of a function or method, or of a function type or a field that has one", name))
 			}
 		}
 	}

@@ -28,3 +28,11 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestWarnings(t *testing.T) {
+	t.Parallel()
+	m := testmod.New(t)
+	files := compiletest.CopyTree(t, m, "testdata/warn")
+	compiletest.CheckMessages(t, m, files, "WARNING", compiletest.MustGenerate(t, m, compiler.Options{}, ".").Warnings)
+	m.Run("go", "vet", ".")
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
 
 // Inside is the Func of an Invoke that stands for no call, but for a look inside a
@@ -116,14 +117,15 @@ func (b *builder) call(e *ast.CallExpr, mode Mode) (results []value) {
 	in := &Instr{Op: Invoke, Call: b.namedFunc(e.Fun), Deep: true, Syntax: e, Pos: e.Lparen}
 	add := func(x value, e ast.Expr) {
 		in.Args = append(in.Args, x.reg)
-		in.Call.Operands = append(in.Call.Operands, Operand{Expr: e, Type: x.typ, Source: x.src})
+		in.Call.Operands = append(in.Call.Operands, Operand{Expr: e, Type: x.typ, Source: x.src, Base: x.base})
 	}
 	if parsed.Method != nil {
 		var recv value
 		recv, in.Call = b.receiver(parsed.Method)
 		add(recv, parsed.Method.X)
 	} else if in.Call == nil {
-		in.Call, in.Args = new(Call), []Reg{b.expr(e.Fun).reg}
+		fun := b.expr(e.Fun)
+		in.Call, in.Args, in.Base = new(Call), []Reg{fun.reg}, fun.base
 	}
 	c := in.Call
 	c.Sig, c.Mode = parsed.Sig, mode
@@ -150,9 +152,19 @@ func (b *builder) call(e *ast.CallExpr, mode Mode) (results []value) {
 		}
 		in.Dst, c.Owned, results = append(in.Dst, x.reg), append(c.Owned, x.src.Holder), append(results, x)
 	}
+	var site *escape.Site
+	if b.Escapes != nil && mode == Now {
+		site = b.Escapes.Sites[e]
+	}
+	if site != nil && site.Encloses {
+		c.Encloser, c.Enclosed = b.owner(site, e), site.Result
+	}
 	b.emit(in)
 	if mode == Deferred {
 		b.postpone(in.Args)
+	} else if site != nil && !site.Encloses { // a standard function may have made its result
+		x := &results[0]
+		x.reg = b.derive(x.typ, Move, "", x.reg, b.allocate(e, x.typ, b.derive(nil, Load, "", x.reg)).reg)
 	}
 	return results
 }
@@ -190,7 +202,10 @@ func (b *builder) arguments(call ownership.Call, add func(value, ast.Expr)) {
 		if len(packed) > 0 {
 			in := &Instr{Op: Alloc, Type: elemOf(x.typ), Args: packed, Syntax: call.Expr}
 			if b.Escapes != nil && b.Types.Counted(in.Type) {
-				in.Holder = b.temporary(call.Expr, Memory)
+				in.Memory = escape.Memory{Expr: call.Expr, Kind: escape.Packed}
+				if in.Collected = b.Escapes.Packs[call.Expr]; !in.Collected {
+					in.Holder = b.temporary(call.Expr, Memory)
+				}
 			}
 			x.reg = b.def(in)
 		}
@@ -264,6 +279,10 @@ func (b *builder) builtin(call ownership.Call, mode Mode) value {
 		b.copyElements(result, y, true)
 	case "copy":
 		b.copyElements(x, y, false)
+	case "clear", "delete":
+		if x.reg != 0 && HasPointers(elemOf(x.typ)) {
+			b.emit(&Instr{Op: Store, Args: []Reg{x.reg, 0}, Type: elemOf(x.typ)})
+		}
 	case "min", "max", "Add", "Slice", "SliceData", "String", "StringData":
 		result.reg = b.derive(t, Move, "", regs...)
 	}
@@ -286,6 +305,6 @@ func firstOf(list []ast.Expr) ast.Expr {
 
 func (b *builder) copyElements(to, from value, adds bool) {
 	if elems := b.derive(elemOf(to.typ), Load, "", from.reg); elems != 0 {
-		b.emit(&Instr{Op: Store, Args: []Reg{to.reg, elems}, Weak: adds})
+		b.emit(&Instr{Op: Store, Args: []Reg{to.reg, elems}, Type: elemOf(to.typ), Weak: adds})
 	}
 }

@@ -193,3 +193,6 @@ func (d *Decl) IsConstant(v *types.Var) bool {
 	info := d.vars[v]
 	return info != nil && !info.assigned && !info.addressed
 }
+
+// IsInRegisters reports whether v is a local variable whose address is not needed.
+func (d *Decl) IsInRegisters(v *types.Var) bool { return d.vars[v] != nil && !d.vars[v].inMemory() }

@@ -19,10 +19,11 @@ func (b *builder) expr(e ast.Expr) value {
 		return value{typ: b.typeOf(e)}
 	}
 	p := b.place(e)
+	x := b.load(p)
 	if !p.inMemory && p.v == nil && p.path == "" && !p.weak {
-		return value{p.whole, p.typ, p.src}
+		x.reg, x.src = p.whole, p.src
 	}
-	return b.load(p)
+	return x
 }
 
 // exprAs evaluates e for assignment to type t.
@@ -55,7 +56,9 @@ func (b *builder) convert(x value, t types.Type, e ast.Expr) value {
 		in.Syntax = e
 	}
 	if b.Escapes != nil {
-		in.Holder = b.owner(b.Escapes.Boxes[e], e)
+		if site := b.Escapes.Boxes[e]; site != nil {
+			in.Holder, in.Memory, in.Collected = b.owner(site, e), site.Memory, site.Collected
+		}
 		if e == nil && ownership.IsInterface(t) && !b.Types.Counted(t) { // one of the results of a call
 			in.Holder = x.src.Holder
 		}
@@ -68,7 +71,7 @@ func (b *builder) convert(x value, t types.Type, e ast.Expr) value {
 		return x
 	}
 	if ownership.IsInterface(x.typ) && in.Holder == nil {
-		return value{x.reg, t, x.src}
+		return value{x.reg, t, x.src, x.base}
 	}
 	result := value{reg: b.def(in), typ: t}
 	if b.Types.Counted(t) {
@@ -172,7 +175,8 @@ func (b *builder) literal(e *ast.CompositeLit) value {
 func (b *builder) slice(e *ast.SliceExpr, t types.Type) value {
 	var x value
 	if _, ok := ownership.Core(b.typeOf(e.X)).(*types.Array); ok {
-		x.reg = b.address(b.place(e.X), t).reg
+		x = b.address(b.place(e.X), t)
+		x.src = Source{}
 	} else if x = b.expr(e.X); !b.Types.Counted(t) {
 		x.src = Source{}
 	}
@@ -197,6 +201,9 @@ func (b *builder) assert(x value, t types.Type) value {
 		result.src = x.src
 	case counted:
 		result.src.InMemory = true
+		if b.Escapes != nil && x.base.Expr != nil {
+			b.emit(&Instr{Op: Lean, Base: x.base, Type: t})
+		}
 	}
 	b.use(x.reg, false)
 	if result.reg = x.reg; !ownership.IsInterface(t) {

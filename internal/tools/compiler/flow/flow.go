@@ -16,6 +16,8 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+
+	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
 
 // A Func is a function declaration, a literal, or the values of package variables.
@@ -94,6 +96,7 @@ const (
 	Drop    // Holder lets go for good
 	DropAll // so does every holder of at least this Depth
 	Noise   // anything may be released
+	Lean    // a counted value is read from the Go memory of Base; if that is an interface, it is of Type
 	Defers  // the deferred calls run; they are given what Args[0] leads to
 	Mark    // the twin can have statements here; see Point
 )
@@ -131,6 +134,22 @@ type Instr struct {
 	Source Source
 	Depth  int
 	Point  Point
+	Base   Base
+	// Memory names what an Alloc or Box makes, if that holds counted values, and
+	// Collected is set if it is the collector's.
+	Memory    escape.Memory
+	Collected bool
+}
+
+// A Base is a pointer, slice, map or interface that leads to some memory.
+type Base struct {
+	Reg  Reg
+	Type types.Type
+	// It is the value of Expr, or of Fields of that; or else the address of Var, which
+	// is the collector's.
+	Expr   ast.Expr
+	Fields []*types.Var
+	Var    *types.Var
 }
 
 // A Mode says when a call runs.
@@ -164,6 +183,9 @@ type Call struct {
 	Operands []Operand
 	// Owned has a holder for each counted result, and nil for the others.
 	Owned []*Holder
+	// Encloser, if not nil, may release the new memory of result number Enclosed.
+	Encloser *Holder
+	Enclosed int
 }
 
 // An Operand is one operand of a call.
@@ -175,6 +197,8 @@ type Operand struct {
 	// Lent, if not nil, stands for the retain that the twin may make for the rest of
 	// the statement.
 	Lent *Holder
+	// Base is the operand, or what it is a pointer into.
+	Base Base
 }
 
 // A Holder is a variable or temporary that owns references. Nothing but an Own,

@@ -3,6 +3,7 @@ package flow
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
@@ -14,6 +15,8 @@ type value struct {
 	typ types.Type
 	// src says where its references are, if it is counted, and otherwise where it points.
 	src Source
+	// base says how to name it, or else what it points into.
+	base Base
 }
 
 // A place is an expression that has not been read. It is in memory, or is a part
@@ -25,6 +28,7 @@ type place struct {
 	inMemory bool
 	pointer  Reg
 	target   *types.Var // the field or package variable
+	base     Base       // that the memory is reached by
 	inside   *value     // the library's object that it is in
 	// For an entry of a map, key is to go where keyPointer points.
 	key, keyPointer Reg
@@ -33,6 +37,10 @@ type place struct {
 	whole Reg
 	path  Path
 	weak  bool // the path goes through an array
+
+	// name says how to name the place itself. If it is a pointer that has just been
+	// made, self is what that points into.
+	name, self Base
 }
 
 // prepare puts in scope what will own the references of the variable v.
@@ -66,7 +74,9 @@ func (b *builder) initialise(v *types.Var, x value) {
 	if b.vars[v].inMemory() {
 		in := &Instr{Op: Alloc, Type: v.Type(), Args: []Reg{x.reg}, Pos: v.Pos(), Single: true}
 		if h != nil && h.Kind == Memory && b.vars[v].addressed && b.Escapes != nil {
-			in.Holder = h
+			if in.Memory, in.Collected = (escape.Memory{Var: v}), b.isCollected(v); !in.Collected {
+				in.Holder = h
+			}
 		}
 		r := b.def(in)
 		b.defs[definition{b.block, v}], b.fn.Regs[r].Address = r, v
@@ -95,23 +105,29 @@ func (b *builder) variable(v *types.Var) place {
 	case info == nil:
 		p.inMemory, p.pointer, p.target = true, b.outside(nil), v
 	case info.inMemory():
-		p.inMemory, p.pointer = true, b.read(v)
+		if p.inMemory, p.pointer = true, b.read(v); b.isCollected(v) {
+			p.base = Base{Reg: p.pointer, Type: types.NewPointer(v.Type()), Var: v}
+		}
 	default:
 		p.v = v
 	}
 	return p
 }
 
+func (b *builder) isCollected(v *types.Var) bool {
+	return b.Escapes != nil && b.Escapes.Vars[v] != nil && b.Escapes.Vars[v].Collected
+}
+
 // through returns the place, of type t, that x points to.
 func through(x value, t types.Type) place {
-	p := place{typ: t, inMemory: true, pointer: x.reg, src: Source{InMemory: true}}
+	p := place{typ: t, inMemory: true, pointer: x.reg, src: Source{InMemory: true}, base: x.base}
 	if x.src.Base != nil && ownership.IsPointer(x.typ) {
 		p.src.Base, p.src.Path = x.src.Base, x.src.Path
 	}
 	return p
 }
 
-func placeOf(x value) place { return place{typ: x.typ, src: x.src, whole: x.reg} }
+func placeOf(x value) place { return place{typ: x.typ, src: x.src, whole: x.reg, self: x.base} }
 
 // part returns the part of p at path, or an element of it if path is empty.
 func (b *builder) part(p place, path Path, t types.Type) place {
@@ -128,6 +144,7 @@ func (b *builder) part(p place, path Path, t types.Type) place {
 // follow goes from p through fields, by their numbers.
 func (b *builder) follow(p place, fields []int) place {
 	for _, i := range fields {
+		name := p.name
 		if ptr, ok := ownership.Core(p.typ).(*types.Pointer); ok {
 			p = b.deref(b.load(p), ptr.Elem())
 		}
@@ -136,7 +153,8 @@ func (b *builder) follow(p place, fields []int) place {
 			return through(value{reg: b.outside(nil)}, types.Typ[types.Invalid])
 		}
 		p = b.part(p, Step(s.Field(i).Name()), s.Field(i).Type())
-		p.target = s.Field(i)
+		p.target, p.name.Fields = s.Field(i), append(slices.Clip(name.Fields), s.Field(i))
+		p.name.Expr = name.Expr
 	}
 	return p
 }
@@ -152,6 +170,12 @@ func (b *builder) deref(x value, t types.Type) place {
 }
 
 func (b *builder) place(e ast.Expr) place {
+	p := b.unnamed(e)
+	p.name = Base{Expr: ast.Unparen(e)}
+	return p
+}
+
+func (b *builder) unnamed(e ast.Expr) place {
 	t := b.typeOf(e)
 	switch e := ast.Unparen(e).(type) {
 	case *ast.Ident:
@@ -209,10 +233,29 @@ func (b *builder) index(e *ast.IndexExpr, t types.Type) place {
 }
 
 func (b *builder) load(p place) value {
+	x := b.loadValue(p)
+	if x.base = p.name; p.self.Reg != 0 && p.path == "" && !p.weak {
+		x.base = p.self
+	} else {
+		x.base.Reg, x.base.Type = x.reg, x.typ
+	}
+	return x
+}
+
+// lean notes that a counted value is read from the memory that base leads to.
+func (b *builder) lean(base Base) {
+	if b.Escapes != nil && (base.Expr != nil || base.Var != nil) && !b.Types.IsForeign(base.Type) {
+		b.emit(&Instr{Op: Lean, Base: base})
+	}
+}
+
+func (b *builder) loadValue(p place) value {
 	x := value{typ: p.typ}
 	switch {
 	case b.Types.Counted(p.typ):
-		x.src = p.src
+		if x.src = p.src; p.inMemory {
+			b.lean(p.base)
+		}
 	case p.v != nil && p.path == "" && !p.weak && b.IsConstant(p.v):
 		x.src.Base = p.v
 	}
@@ -235,7 +278,7 @@ func (b *builder) load(p place) value {
 
 // address returns a pointer to p.
 func (b *builder) address(p place, t types.Type) value {
-	x := value{reg: p.pointer, typ: t, src: Source{Base: p.src.Base, Path: p.src.Path}}
+	x := value{reg: p.pointer, typ: t, src: Source{Base: p.src.Base, Path: p.src.Path}, base: p.base}
 	if p.inside != nil {
 		x.reg = b.derive(nil, Move, "", x.reg, b.view(*p.inside))
 	} else if !p.inMemory { // the operand of a slice expression, whose type parameter may be an array
@@ -252,7 +295,7 @@ func (b *builder) store(p place, x value) {
 			b.emit(&Instr{Op: Store, Args: []Reg{p.keyPointer, p.key}, Weak: true})
 		}
 		if p.pointer != 0 {
-			b.emit(&Instr{Op: Store, Args: []Reg{p.pointer, x.reg}, Target: p.target, Exact: !p.weak && p.keyPointer == 0})
+			b.emit(&Instr{Op: Store, Args: []Reg{p.pointer, x.reg}, Type: p.typ, Target: p.target, Exact: !p.weak && p.keyPointer == 0})
 		}
 	case p.v == nil || !HasPointers(p.typ):
 	case p.path == "" && !p.weak:
@@ -285,7 +328,7 @@ func (b *builder) temporary(e ast.Expr, kind HolderKind) *Holder {
 // owner returns what owns the Go memory of a site, which may be nil.
 func (b *builder) owner(site *escape.Site, e ast.Expr) *Holder {
 	switch {
-	case site == nil:
+	case site == nil || site.Collected:
 		return nil
 	case site.Home == nil:
 		return b.holdFor(&Holder{Kind: Memory, Expr: e, Constant: true}, site.Extent)
@@ -302,8 +345,9 @@ func (b *builder) allocate(e ast.Expr, t types.Type, contents ...Reg) value {
 	if _, isMap := ownership.Core(t).(*types.Map); !isMap {
 		in.Type = elemOf(t)
 	}
-	if b.Escapes != nil {
-		in.Holder = b.owner(b.Escapes.Sites[e], e)
+	if b.Escapes != nil && b.Escapes.Sites[e] != nil {
+		site := b.Escapes.Sites[e]
+		in.Holder, in.Memory, in.Collected = b.owner(site, e), site.Memory, site.Collected
 	}
 	return value{reg: b.def(in), typ: t}
 }

@@ -18,7 +18,8 @@ type dest struct {
 	declares *variable
 	typ      types.Type
 	// owns is set if storing there must count.
-	owns bool
+	// If sealed is set, the runtime must be told too.
+	owns, sealed bool
 	// m and key are set for an entry of a Go map whose keys or values are counted.
 	m, key *value
 }
@@ -35,6 +36,7 @@ func (b *builder) dest(e ast.Expr) dest {
 	d.value = b.unboxed(e)
 	root := b.vars[b.a.RootOf(e)]
 	d.owns = b.a.Counting.Counted(d.typ) && (root == nil || root.storage != unowned) && !b.a.Counting.LendsPlace(b.Info, e)
+	d.sealed = d.owns && (b.a.MayBeInSeal(e) || root != nil && root.storage == collected && b.a.IsSealed(root.Obj.Type()))
 	if index, ok := e.(*ast.IndexExpr); ok && b.a.Counting.PointsToCounted(b.Info.TypeOf(index.X)) {
 		if _, isMap := ownership.Core(b.Info.TypeOf(index.X)).(*types.Map); isMap {
 			d.m, d.key = d.operands[0], d.operands[1]
@@ -80,11 +82,15 @@ func (b *builder) assign(s assignment) (intact bool) {
 			b.prepare(b.variable(id))
 		}
 	}
-	if b.isPermutation(s.lhs, s.rhs) {
+	sealed := slices.ContainsFunc(s.lhs, func(e ast.Expr) bool {
+		root := b.a.RootOf(e)
+		return b.a.Counted(e) && (b.a.MayBeInSeal(e) || root != nil && root.Collected)
+	})
+	if !sealed && b.isPermutation(s.lhs, s.rhs) {
 		b.finish(b.Splice(s.node))
 		return true
 	}
-	if len(s.lhs) == 1 && len(s.rhs) == 1 && !s.defines {
+	if len(s.lhs) == 1 && len(s.rhs) == 1 && !s.defines && !sealed {
 		b.planSelfMove(s.lhs[0], s.rhs[0])
 	}
 	var dests []dest
@@ -116,7 +122,7 @@ func (b *builder) assign(s assignment) (intact bool) {
 		b.declareZero(s, dests)
 	case len(dests) == 1 && dests[0].declares != nil:
 		b.declare(s, dests[0], values[0], written)
-	case len(dests) == 1:
+	case len(dests) == 1 && !dests[0].sealed:
 		b.store(dests[0], values[0])
 	case s.defines && s.typ == nil && len(values) == 1 && values[0].kind == fresh && b.declaresResults(dests, values[0]):
 	default:
@@ -297,6 +303,9 @@ func (b *builder) storeAll(dests []dest, values []*value, typ ast.Expr) {
 			b.emit(b.Rt("Map($).Put($, $)", d.m.code, d.key.code, v.code), true)
 		case d.owns:
 			b.emit(text.Fill("$, $ = $, $", d.code, v.code, v.code, d.code), true)
+			if d.sealed {
+				b.add(b.Rt("Reseal(&$)", d.code))
+			}
 			olds = append(olds, v.temp)
 		default:
 			b.emit(text.Fill("$ = $", d.code, v.code), d.isRisky())

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"go/ast"
 	"go/types"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
@@ -10,6 +11,14 @@ import (
 
 func (b *builder) builtin(call ownership.Call) *value {
 	e, mark := call.Expr, b.serial
+	if zeros := b.appendedZeros(call); zeros != nil {
+		args := b.operands(e.Args[0], zeros.Args[1])
+		b.flushAfter(args[1:])
+		b.Omit(zeros.Args[0])
+		v := b.build(e)
+		v.code, v.operands = b.Rt("Slice($, $).AppendZeros($)", b.homeOf(b.a.Escapes.Sites[e]), args[0].code, args[1].code), args
+		return b.pend(v, mark)
+	}
 	var args []*value
 	if call.Builtin == "new" {
 		args = append(args, b.expr(e.Args[0]))
@@ -31,6 +40,9 @@ func (b *builder) builtin(call ownership.Call) *value {
 		}
 		v.mayPanic = true
 		return b.located(v, false)
+	}
+	if b.a.MakesChannel(e) {
+		v.code.Rewrite(func(c *text.Code) *text.Code { return b.Rt("OwnChan($)", c) })
 	}
 	if site == nil && !b.a.BuiltinReleases(call) {
 		return b.pend(v, mark)
@@ -83,4 +95,19 @@ func (b *builder) flushAfter(values []*value) {
 			b.flush()
 		}
 	}
+}
+
+// appendedZeros returns the call of make in append(s, make(S, n)...), if s holds counted values.
+func (b *builder) appendedZeros(call ownership.Call) *ast.CallExpr {
+	if call.Builtin != "append" || !call.Expr.Ellipsis.IsValid() || b.a.Escapes.Sites[call.Expr] == nil {
+		return nil
+	}
+	zeros, _ := ast.Unparen(call.Expr.Args[1]).(*ast.CallExpr)
+	if zeros == nil || len(zeros.Args) != 2 || !types.Identical(types.Default(b.Info.TypeOf(zeros.Args[1])), types.Typ[types.Int]) {
+		return nil
+	}
+	if inner, _ := ownership.ParseCall(b.Info, zeros); inner.Builtin != "make" {
+		return nil
+	}
+	return zeros
 }

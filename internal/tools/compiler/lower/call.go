@@ -9,6 +9,7 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
 
 // A call is a call whose parts are lowered.
@@ -20,7 +21,10 @@ type call struct {
 	// written has the arguments as they are in the source, and args the same with
 	// the results of a call spread out, and variadic ones perhaps in an array.
 	written, args []*value
-	packed        bool
+	// packed is set if they are, and spread if that is a slice already.
+	packed, spread bool
+	// home is the Scope that a stand-in takes first, if any.
+	home *text.Code
 }
 
 // operands returns the receiver, if any, and the arguments.
@@ -33,10 +37,26 @@ func (c *call) operands() []*value {
 
 // text returns the call.
 func (b *builder) text(c *call) *text.Code {
-	if !c.packed {
+	if !c.packed && c.home == nil {
 		return b.Splice(c.Expr, editsOf(append([]*value{c.fun}, c.written...))...)
 	}
-	return text.Fill("$($[:]...)", b.Splice(c.Expr.Fun, editsOf([]*value{c.fun})...), text.Join(", ", codesOf(c.args)))
+	return text.Fill("$($)", b.Splice(c.Expr.Fun, editsOf([]*value{c.fun})...), c.arguments())
+}
+
+// arguments returns what goes between the parentheses.
+func (c *call) arguments() *text.Code {
+	codes := codesOf(c.args)
+	if c.home != nil {
+		codes = slices.Insert(codes, 0, c.home)
+	}
+	switch args := text.Join(", ", codes); {
+	case c.spread || c.Expr.Ellipsis.IsValid():
+		return text.Fill("$...", args)
+	case c.packed:
+		return text.Fill("$[:]...", args)
+	default:
+		return args
+	}
 }
 
 func codesOf(values []*value) (codes []*text.Code) {
@@ -70,10 +90,9 @@ func (b *builder) call(e *ast.CallExpr) *value {
 	b.dropBefore(c)
 	consumed := b.give(c)
 	v := &value{code: b.text(c), expr: e, typ: b.Info.TypeOf(e), nonNil: program.IsRuntime(parsed, "Ref.Get", "Box.Get")}
-	if program.IsRuntime(parsed, "Box.Get") {
-		b.pinBox(v)
-	}
 	v = b.consumed(b.results(c, v, mark), consumed)
+	b.adaptResults(c, v)
+	b.enclose(e, v)
 	b.takeOwners(c, v, takes)
 	return v
 }
@@ -98,6 +117,7 @@ func (b *builder) callParts(parsed ownership.Call) *call {
 		b.hoist(c.args[0])
 		c.args = slices.Clone(c.args[0].parts)
 	}
+	b.standIn(c)
 	b.pack(c)
 	b.holdForCallbacks(c)
 	return c
@@ -214,6 +234,16 @@ func (b *builder) pack(c *call) {
 	}
 	last := c.Sig.Params().Len() - 1
 	elem := c.ArgType(last)
+	if b.a.Escapes.Packs[c.Expr] {
+		parts, site := c.args[last:], &escape.Site{Collected: true}
+		slice := &value{code: text.Fill("[]${$}", b.MustName(elem, c.Expr.Pos()), text.Join(", ", codesOf(parts))), typ: types.NewSlice(elem), operands: parts}
+		b.flush()
+		b.own("Go memory holds it", parts...)
+		slice.code = b.ownerCall("OwnSlice", site, b.homeOf(site), slice.code, slice.typ)
+		b.name(slice)
+		c.args, c.packed, c.spread = append(c.args[:last:last], slice), true, true
+		return
+	}
 	if len(c.args) <= last || !b.a.Counting.Counted(elem) || b.isQuiet() || !b.mayAssignElements(c) && !c.contract.Consumed(last+c.FirstArg()) {
 		return
 	}
@@ -337,14 +367,6 @@ func (b *builder) claimResults(c *call, v *value) *value {
 	}
 	b.ownResults(v, names)
 	return v
-}
-
-// pinBox keeps the Box that v points into reachable until the function returns,
-// so that its finalizer cannot release a handle that is being read out of it.
-func (b *builder) pinBox(v *value) {
-	name := b.fresh("box")
-	b.pins = append(b.pins, name)
-	v.code.Rewrite(func(c *text.Code) *text.Code { return b.Rt("Pin(&$, $)", text.Lit(name), c) })
 }
 
 func (b *builder) conversion(e *ast.CallExpr) *value {

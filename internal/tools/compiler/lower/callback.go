@@ -36,14 +36,14 @@ func (b *builder) holdForCallbacks(c *call) {
 			continue
 		}
 		sig := ownership.Core(c.ArgType(i)).(*types.Signature)
-		b.wrapAs(v, sig, c.Expr.Pos(), func(names []*text.Code) *text.Code {
+		b.wrapAs(v, sig, func(names []*text.Code) []*text.Code {
 			var lines []*text.Code
 			for j, name := range names {
 				if t := sig.Params().At(j).Type(); b.a.Counting.Counted(t) && b.a.MoveOnly(t) == nil {
 					lines = append(lines, text.Fill("$ = $", name, b.retain(name, t)), text.Fill("defer $", b.drop(name, t)))
 				}
 			}
-			return text.LineStarts(lines)
+			return lines
 		})
 		b.noteRetain(c.Expr.Pos(), "the arguments of the callback", b.calleeName(c)+" does not hold them")
 	}

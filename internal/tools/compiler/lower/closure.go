@@ -2,7 +2,6 @@ package lower
 
 import (
 	"go/ast"
-	"go/token"
 	"go/types"
 	"slices"
 	"strings"
@@ -87,22 +86,14 @@ func (b *builder) methodValue(e *ast.SelectorExpr) *value {
 // wrap replaces the function value v by a literal that begins with first, and
 // calls it.
 func (b *builder) wrap(v *value, first *text.Code) {
-	b.wrapAs(v, ownership.Core(v.typ).(*types.Signature), v.expr.Pos(), func([]*text.Code) *text.Code { return first })
+	b.wrapAs(v, ownership.Core(v.typ).(*types.Signature), func([]*text.Code) []*text.Code { return []*text.Code{first} })
 }
 
 // wrapAs is wrap for a literal of type sig, whose beginning depends on the names
 // of its parameters.
-func (b *builder) wrapAs(v *value, sig *types.Signature, pos token.Pos, first func(names []*text.Code) *text.Code) {
+func (b *builder) wrapAs(v *value, sig *types.Signature, first func(names []*text.Code) []*text.Code) {
 	b.hoist(v)
-	var names []*text.Code
-	for range sig.Params().Len() {
-		names = append(names, text.Lit(b.fresh("p")))
-	}
-	w := b.TypeWriter(pos)
-	signature, template := w.Signature(sig, names), "$($)"
-	if w.Failed {
-		b.MustName(sig, pos)
-	}
+	template := "$($)"
 	if sig.Variadic() {
 		template = "$($...)"
 	}
@@ -110,7 +101,9 @@ func (b *builder) wrapAs(v *value, sig *types.Signature, pos token.Pos, first fu
 		template = "return " + template
 	}
 	v.code.Rewrite(func(f *text.Code) *text.Code {
-		return text.Fill("func$ {$\n$\n}", signature, first(names), text.Fill(template, f, text.Join(", ", names)))
+		return b.literalOf(sig, func(names []*text.Code) []*text.Code {
+			return append(first(names), text.Fill(template, f, text.Join(", ", names)))
+		})
 	})
 }
 
@@ -167,13 +160,7 @@ func (b *builder) enclosed(c *call, first func() *text.Code) *text.Code {
 		b.name(v)
 	}
 
-	args := text.Join(", ", codesOf(c.args))
-	if c.packed {
-		args = text.Fill("$[:]...", args)
-	} else if c.Expr.Ellipsis.IsValid() {
-		args = text.Fill("$...", args)
-	}
-	lines := []*text.Code{text.Fill("$($)", fun, args)}
+	lines := []*text.Code{text.Fill("$($)", fun, c.arguments())}
 	if b.a.GivesResults(c.Call) {
 		var names []*text.Code
 		for r := range c.Sig.Results().Variables() {

@@ -71,5 +71,6 @@
 // The files: value.go, expr.go, call.go, builtin.go and callback.go lower
 // expressions; assign.go, stmt.go, loop.go, jump.go, return.go and closure.go
 // lower statements; frame.go and variable.go keep the slots; move.go leaves out
-// the counts that cancel within a statement; keep.go holds the owners of views.
+// the counts that cancel within a statement; keep.go holds the owners of views,
+// and collect.go deals with the memory that is the collector's.
 package lower

@@ -6,7 +6,9 @@ import (
 	"go/token"
 	"go/types"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/optimize"
+	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
@@ -81,4 +83,61 @@ func (d *decl) keepsMemory(e ast.Expr, v *escape.Var) bool {
 		return call.Builtin == "append" && d.keepsMemory(e.Args[0], v)
 	}
 	return d.a.VarOf(e) == v
+}
+
+// noteCollected explains what waits for the collector, and what stays on its heap.
+func (d *decl) noteCollected() {
+	for _, m := range d.a.CollectedInOrder() {
+		var what string
+		switch call, isCall := m.Expr.(*ast.CallExpr); {
+		case m.Var != nil:
+			what = m.Var.Name()
+		case m.Kind == escape.Packed:
+			what = "the slice of arguments to " + types.ExprString(call.Fun)
+		case m.Kind == escape.Allocated && isCall:
+			what = "the result of " + types.ExprString(call.Fun)
+		case m.Kind == escape.Allocated:
+			what = types.ExprString(m.Expr)
+		default:
+			what = "the interface that holds " + types.ExprString(m.Expr)
+		}
+		why := d.a.Escapes.Collected[m]
+		if why == "is returned" && m.Kind == escape.Allocated {
+			why += ", unless it dies in its caller's block"
+		}
+		d.Note(m.Pos(), "late release: %s waits for the collector, because it %s", what, why)
+	}
+	for n := range ast.Preorder(d.a.Decl) {
+		e, ok := n.(*ast.CallExpr)
+		if !ok {
+			continue
+		}
+		if site := d.a.Escapes.Sites[e]; site != nil && site.Encloses && !d.a.Views.Encloses[e] {
+			d.Note(e.Pos(), "late release: the result of %s waits for the collector, because it may be kept", types.ExprString(e.Fun))
+		}
+		if call, _ := ownership.ParseCall(d.Info, e); program.IsRuntime(call, "New", "TryNew", "NewArray", "TryNewArray", "NewMap", "TryNewMap") {
+			for t := range d.Info.Instances[program.CalleeIdent(call)].TypeArgs.Types() {
+				d.noteOnHeap(e, t)
+			}
+		}
+	}
+}
+
+// noteOnHeap explains, once in a file, why the values of a type stay on the Go heap.
+func (f *file) noteOnHeap(at ast.Node, t types.Type) {
+	name := f.TypeString(t)
+	if _, isParam := types.Unalias(t).(*types.TypeParam); isParam || !flow.HasPointers(t) || f.onHeap[name] {
+		return
+	}
+	f.onHeap[name] = true
+	why := "it holds a Go pointer"
+	if s, ok := t.Underlying().(*types.Struct); ok {
+		for field := range s.Fields() {
+			if flow.HasPointers(field.Type()) {
+				why = "its field " + field.Name() + ", a " + f.TypeString(field.Type()) + ", holds a Go pointer"
+				break
+			}
+		}
+	}
+	f.Note(at.Pos(), "%s stays on the Go heap: %s", name, why)
 }

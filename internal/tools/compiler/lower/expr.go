@@ -6,6 +6,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
@@ -14,10 +15,16 @@ import (
 // expr lowers e. The caller must own, borrow or read the value, if it is counted.
 func (b *builder) expr(e ast.Expr) *value {
 	v := b.unboxed(e)
+	if has, needs, differ := b.a.Adaptation(ast.Unparen(e)); differ {
+		b.adapt(v, has, needs)
+	}
 	if site := b.a.Escapes.Boxes[e]; site != nil {
 		b.box(v, site)
 	} else if t := b.a.Escapes.Admitted[e]; t != nil {
 		b.admit(v, t)
+	} else if t := b.a.Escapes.Retagged[e]; t != nil && (b.a.IsTagged(t) || b.a.IsTagged(v.typ)) {
+		b.spell(v)
+		v = &value{code: text.Fill("($)($)", b.MustName(t, e.Pos()), v.code), expr: v.expr, typ: t, kind: composite, parts: []*value{v}, operands: []*value{v}}
 	}
 	return v
 }
@@ -65,8 +72,9 @@ func (b *builder) within(v, whole *value) *value {
 	return b.located(v, whole.stable || whole.kind == temporary)
 }
 
-func (b *builder) unboxed(e ast.Expr) *value {
-	e = ast.Unparen(e)
+func (b *builder) unboxed(e ast.Expr) *value { return b.pinValue(b.unpinned(ast.Unparen(e))) }
+
+func (b *builder) unpinned(e ast.Expr) *value {
 	if tv := b.Info.Types[e]; tv.Value != nil || tv.IsType() || tv.IsNil() || b.isStaticFunc(e) {
 		v := b.build(e)
 		v.settled = true
@@ -180,6 +188,9 @@ func (b *builder) selector(e *ast.SelectorExpr) *value {
 func (b *builder) index(e *ast.IndexExpr) *value {
 	v := b.build(e, b.operands(e.X, e.Index)...)
 	x := v.operands[0]
+	if b.a.Views.Pins.Exprs[x.expr] != nil && program.ContainsOwn(e.Index, b.runsCode) {
+		b.flush() // to pin x is a call, and would read it before the others
+	}
 	if _, ok := ownership.Core(x.typ).(*types.Array); ok {
 		v.mayPanic = b.Info.Types[e.Index].Value == nil
 		return b.within(v, x)
@@ -302,6 +313,9 @@ func (b *builder) literal(e *ast.CompositeLit) *value {
 
 // homeOf returns the Scope that owns a site.
 func (b *builder) homeOf(site *escape.Site) *text.Code {
+	if site.Collected {
+		return b.Rt("Collector")
+	}
 	if site.Home != nil {
 		return b.vars[site.Home].home.ref
 	}
@@ -314,7 +328,7 @@ func (b *builder) allocated(v *value, site *escape.Site, own string, mark int, c
 	b.settle(contents)
 	home := b.homeOf(site)
 	b.own("Go memory holds it", contents...)
-	v.code.Rewrite(func(c *text.Code) *text.Code { return b.Rt(own+"($, $)", home, c) })
+	v.code.Rewrite(func(c *text.Code) *text.Code { return b.ownerCall(own, site, home, c, v.typ) })
 	v.kind, v.parts = plain, nil
 	return b.consumed(b.pend(v, mark), contents)
 }
@@ -350,6 +364,8 @@ func (b *builder) isWhole(e ast.Expr) bool {
 func (b *builder) box(v *value, site *escape.Site) {
 	switch {
 	case !holdsReferences(v):
+	case site.Collected:
+		b.boxForCollector(v, site)
 	case site.Home != nil:
 		b.flush()
 		b.own("an interface or method value holds it", v)

@@ -10,14 +10,15 @@ import (
 type file struct {
 	*text.Writer
 	optimizer  *optimize.Optimizer
-	tags       []text.Edit // of the whole file, by position
-	registered string      // names the variable that registers foreign types, if any
+	tags       []text.Edit     // of the whole file, by position
+	onHeap     map[string]bool // the types that have been explained
+	registered string          // names the variable that registers foreign types, if any
 }
 
 // File returns the declarations of w's file, with the counting that the given
 // ones need.
 func File(w *text.Writer, o *optimize.Optimizer, involved []*program.Declaration) *text.Code {
-	f := &file{Writer: w, optimizer: o}
+	f := &file{Writer: w, optimizer: o, onHeap: map[string]bool{}}
 	f.tags = f.tagFields()
 	registration := f.registerTypes()
 	var edits []text.Edit

@@ -36,14 +36,13 @@ type function struct {
 	returned string
 	// pool names the pool that results go to, if any.
 	pool string
-	// pins names the variables that keep boxes reachable, and reached those that keep
-	// other operands so.
-	pins, reached []string
+	// pins names the variables that keep memory reachable.
+	pins map[*views.Pin]string
 }
 
 func (d *decl) newFunction(syntax ast.Node, sig *types.Signature, top token.Pos) *function {
 	fn := &function{decl: d, syntax: syntax, sig: sig, top: top, jumps: jumps{labels: map[string]*label{}}}
-	fn.keepSlots = map[*views.Keep]*slot{}
+	fn.keepSlots, fn.pins = map[*views.Keep]*slot{}, map[*views.Pin]string{}
 	for v := range sig.Results().Variables() {
 		if v := d.vars[d.a.Escapes.Vars[v]]; v != nil {
 			fn.resultNames = append(fn.resultNames, v.name)
@@ -62,7 +61,7 @@ func (fn *function) ownsResults() bool { return !fn.lends && fn.a.Counting.Count
 func (d *decl) lowerFunc(syntax ast.Node, typ *ast.FuncType, body *ast.BlockStmt, first *text.Code) *text.Code {
 	fn := d.newFunction(syntax, d.a.SignatureOf(syntax), body.Lbrace+1)
 	fn.hasGoto, fn.hasDefer, fn.loopDefers = hasGoto(body), d.a.Defers[syntax], d.defersInLoop(syntax)
-	fn.lends = syntax == d.a.Decl && d.a.Lends()
+	fn.lends = syntax == d.a.Decl && d.a.Lends() || d.a.LiteralLends(syntax)
 	fn.guarded = fn.hasDefer || program.ContainsOwn(body, func(s *ast.RangeStmt) bool {
 		return d.isRangeFunc(s) && program.ContainsOwn(s.Body, func(*ast.ReturnStmt) bool { return true })
 	})
@@ -87,6 +86,8 @@ func (d *decl) lowerFunc(syntax ast.Node, typ *ast.FuncType, body *ast.BlockStmt
 			b.adopt(v, v.name, d.a.IsConsumed(v.Var))
 		}
 	}
+
+	fn.pinOnEntry(b)
 
 	stmts, _ := fn.stmtList(body.List)
 	prologue := append(fn.prologue(setup), b.lines...)
@@ -144,12 +145,7 @@ func (fn *function) countedResults(yield func(*text.Code) bool) {
 func (fn *function) prologue(setup []*text.Code) []*text.Code {
 	lines, defers := fn.finishFrame()
 	lines = append(setup, lines...)
-	for _, name := range fn.pins {
-		lines = append(lines, text.Fill("var $ $", text.Lit(name), fn.Rt("Pinned")), text.Lit("defer "+name+".Alive()"))
-	}
-	for _, name := range fn.reached {
-		lines = append(lines, text.Lit("var "+name+" interface{}"), text.Fill("defer $", fn.Rt("Reach(&$)", text.Lit(name))))
-	}
+	lines = append(lines, fn.declarePins()...)
 	switch {
 	case fn.returned != "":
 		lines = append(lines, text.Fill("$ := $", text.Lit(fn.returned), fn.boolean(false)))

@@ -96,6 +96,9 @@ func (fn *function) keepLines(n ast.Node, side flow.Side) (lines []*text.Code) {
 	if moves != nil {
 		lines = []*text.Code{text.Fill("{\n$}", text.Terminated(append(lines, moves...)))}
 	}
+	for _, pin := range fn.a.Views.Pins.Sets[point] {
+		lines = append(lines, fn.setPin(pin))
+	}
 	for _, k := range slices.Backward(fn.a.Views.Drops[point]) {
 		lines = append(lines, fn.dropSlot(fn.keepSlot(k)))
 	}
@@ -104,7 +107,8 @@ func (fn *function) keepLines(n ast.Node, side flow.Side) (lines []*text.Code) {
 
 // keepAt adds the statements that the views need at a point of the builder's statement.
 func (b *builder) keepAt(n ast.Node, side flow.Side) {
-	if drops := b.a.Views.Drops[flow.Point{Node: n, Side: side}]; len(b.a.Views.Sets[flow.Point{Node: n, Side: side}]) == 0 &&
+	point := flow.Point{Node: n, Side: side}
+	if drops := b.a.Views.Drops[point]; len(b.a.Views.Sets[point])+len(b.a.Views.Pins.Sets[point]) == 0 &&
 		!slices.ContainsFunc(drops, func(k *views.Keep) bool { return !slices.Contains(b.dropped, k) }) {
 		return
 	} else if b.outer == nil {
@@ -143,18 +147,6 @@ func (b *builder) prepareOperands(c *call) (after []views.Take) {
 			b.hoist(v)
 		}
 		after = append(after, take)
-	}
-	if b.a.Views.Pins[c.Expr] {
-		if c.Method == nil {
-			operands = append(operands, c.fun)
-		}
-		for _, v := range operands {
-			if !v.settled && v.kind != composite && (v.addressed || flow.HasPointers(v.typ)) && !b.Info.Types[v.expr].IsNil() {
-				b.hoist(b.read(v))
-				b.reached = append(b.reached, b.fresh("reached"))
-				b.add(text.Fill("$ = $", text.Lit(b.reached[len(b.reached)-1]), v.code.Copy()))
-			}
-		}
 	}
 	return after
 }

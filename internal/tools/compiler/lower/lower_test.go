@@ -53,7 +53,7 @@ func closures() {
 		"closures":    "aScope := s1.Child(); a := mk(); arcrt.Own(aScope, &a); hold := arcrt.Hold(aScope); go func() {; defer hold.Drop()",
 	} {
 		w := text.NewWriter(f)
-		body := lower.File(w, optimize.New(check.New(f.Program), false), []*program.Declaration{compiletest.Func(t, f, name)})
+		body := lower.File(w, optimize.New(check.New(f.Program, nil), false), []*program.Declaration{compiletest.Func(t, f, name)})
 		if got := lineBreak.ReplaceAllString(string(w.Finish(body)), "; "); !strings.Contains(got, want) {
 			t.Errorf("%s: no %q in\n%s", name, want, got)
 		}

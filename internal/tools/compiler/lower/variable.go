@@ -32,17 +32,19 @@ type decl struct {
 type storage uint8
 
 const (
-	unowned storage = iota // it is plain, or borrows
-	hoisted                // it is a slot, declared at the top of its function
-	param                  // it is a slot already
-	scoped                 // it stays where it is, and a Scope owns it
-	result                 // it is the caller's, once the function returns
+	unowned   storage = iota // it is plain, or borrows
+	hoisted                  // it is a slot, declared at the top of its function
+	param                    // it is a slot already
+	scoped                   // it stays where it is, and a Scope owns it
+	collected                // it stays where it is, and the collector owns it
+	result                   // it is the caller's, once the function returns
 )
 
 // A variable is a local variable, parameter or named result.
 type variable struct {
 	*escape.Var
 	name    string
+	pointer string // to it, if it is collected
 	storage storage
 	slot    *slot   // if hoisted or param
 	holder  *holder // if scoped
@@ -57,6 +59,7 @@ func (f *file) lowerDecl(a *optimize.Plan) *text.Code {
 	}
 	d.planVariables()
 	d.notePiles()
+	d.noteCollected()
 	defer func() {
 		for name := range d.generated {
 			f.AllGenerated[name] = true
@@ -98,11 +101,16 @@ func (d *decl) planVariables() {
 			ev.Obj.Kind() == types.ResultVar && (ambiguous || v.name == "_") && d.a.Counting.Counted(d.a.SignatureOf(ev.Func).Results()) {
 			v.name = d.fresh(v.name + "_")
 		}
+		if v.storage == collected {
+			v.pointer = d.fresh(v.name + "Ptr")
+		}
 	}
 	d.Renames = slices.DeleteFunc(slices.Clone(d.tags), func(e text.Edit) bool { return e.From < d.a.Decl.Pos() || e.From > d.a.Decl.End() })
 	for n := range ast.Preorder(d.a.Decl) {
 		if id, ok := n.(*ast.Ident); ok {
-			if v := d.variable(id); v != nil && v.name != id.Name {
+			if v := d.variable(id); v != nil && v.pointer != "" && d.Info.Uses[id] != nil {
+				d.Renames = append(d.Renames, text.Replace(id, text.Lit("(*"+v.pointer+")")))
+			} else if v != nil && v.name != id.Name {
 				d.Renames = append(d.Renames, text.Replace(id, text.Lit(v.name)))
 			}
 		}
@@ -118,6 +126,8 @@ func (d *decl) storageOf(v *escape.Var, loopDefers bool) storage {
 		return unowned
 	case v.Obj.Kind() == types.ResultVar:
 		return result
+	case v.Collected:
+		return collected
 	case v.Extent&escape.Held != 0 || v.Distinct || loopDefers && d.a.IsLate(v, v.Extent):
 		return scoped
 	case check.IsParam(v):
@@ -170,10 +180,12 @@ func (v *variable) isPerTurn() bool {
 	return v.InForHeader && (v.Captured || v.AddressTaken) && v.storage != hoisted
 }
 
-// register gives a scoped variable, which now has its value, to its Scope.
+// register gives a variable, which now has its value, to its Scope or the collector.
 func (b *builder) register(v *variable) {
 	if v != nil && v.storage == scoped {
 		b.add(b.Rt("Own($, &$)", v.holder.ref, text.Lit(v.name)))
+	} else if v != nil && v.storage == collected {
+		b.moveToCollector(v)
 	}
 }
 

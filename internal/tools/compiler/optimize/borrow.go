@@ -29,7 +29,7 @@ func (b body) IsQuiet() bool {
 		seen[b] = true
 		for _, e := range Between(q.events, b.Syntax.Pos(), b.Syntax.End()) {
 			_, borrows := q.Candidates[e.write]
-			if !borrows && (e.callee.Syntax == nil || !search(e.callee)) {
+			if !borrows && !e.local && (e.callee.Syntax == nil || !search(e.callee)) {
 				q.known[b.Syntax] = false
 				return false
 			}

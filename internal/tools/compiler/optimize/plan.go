@@ -41,7 +41,9 @@ type Event struct {
 	write *escape.Var
 	// If callee is set, the event is noise only if that function is not quiet.
 	callee body
-	Why    string
+	// local is set if it can free only what the function has itself borrowed.
+	local bool
+	Why   string
 }
 
 // A body is a function declaration, or a literal in one.
@@ -86,13 +88,16 @@ func (o *Optimizer) PlanOf(d *program.Declaration) *Plan {
 	}
 	o.plans[d] = a
 	if a.Escapes == nil { // needed only to resolve its function variables
-		a.Escapes = a.Analyzer.Analyze(&a.Source, a.Counting)
+		a.Escapes = a.Analyzer.Analyze(&a.Source, a.Counting, nil)
 	}
 	for n := range ast.Preorder(a.Decl) {
 		a.scanNode(n)
 	}
 	for _, pos := range a.Views.Releases {
 		a.noise(pos, "the owner of a view is released")
+	}
+	for _, pos := range a.Views.Pins.Changes {
+		a.events = append(a.events, Event{Pos: pos, Why: "the collector may free what was read before", local: true})
 	}
 	vars := a.VarsInOrder()
 	for _, v := range vars {

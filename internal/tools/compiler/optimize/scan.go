@@ -14,7 +14,7 @@ func (a *Plan) noise(pos token.Pos, why string) {
 }
 
 func (a *Plan) scanNode(n ast.Node) {
-	if e, ok := n.(ast.Expr); ok && (a.Escapes.Sites[e] != nil || a.Escapes.Boxes[e] != nil) {
+	if e, ok := n.(ast.Expr); ok && (a.Escapes.Sites[e] != nil || a.Escapes.Boxes[e] != nil || a.Escapes.Packs[e]) {
 		a.noise(e.Pos(), "Go memory holds counted values")
 	}
 	switch n := n.(type) {

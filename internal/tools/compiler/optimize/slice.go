@@ -15,12 +15,12 @@ import (
 // array nothing else can point into.
 func (a *Plan) IsOnlyReference(e *ast.CallExpr) bool {
 	v := a.VarOf(e.Args[0])
-	if v == nil || v.Obj.Kind() != types.LocalVar || v.Captured || v.AddressTaken || v.Clause != nil {
+	if v == nil || v.Obj.Kind() != types.LocalVar && v.Obj.Kind() != types.ResultVar || v.Captured || v.AddressTaken || v.Clause != nil {
 		return false
 	}
 	only, ok := a.onlyReference[v]
 	if !ok {
-		only = (v.Zeroed || a.isNewArray(v.Value, nil)) && !slices.ContainsFunc(a.Uses[v.Obj], func(id *ast.Ident) bool {
+		only = (v.Zeroed || v.Obj.Kind() == types.ResultVar || a.isNewArray(v.Value, nil)) && !slices.ContainsFunc(a.Uses[v.Obj], func(id *ast.Ident) bool {
 			return !a.keepsToItself(id)
 		})
 		if a.onlyReference == nil {
@@ -66,7 +66,7 @@ func (a *Plan) keepsToItself(id *ast.Ident) bool {
 		return !slices.ContainsFunc(v.Assignments, func(pos token.Pos) bool { return p.Pos() <= pos && pos < p.End() })
 	case *ast.IndexExpr:
 		return !a.addressesElement(p)
-	case *ast.BinaryExpr:
+	case *ast.BinaryExpr, *ast.ReturnStmt:
 		return true
 	case *ast.CallExpr:
 		call, _ := ownership.ParseCall(a.Info, p)

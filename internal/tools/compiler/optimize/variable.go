@@ -54,7 +54,7 @@ func (a *Plan) classify(v *escape.Var) {
 		}
 	case check.IsBlank(v) && !a.IsConsumed(v), fixed && (check.IsParam(v) && !a.IsConsumed(v) && (moveOnly || !a.mayBeUnheld(v)) || received && !late || isAlias):
 		a.Lent[v] = true
-	case a.optimizer.Off || moveOnly || a.isReceived(v) || v.AddressTaken || v.AssignedInClosure || v.Extent&escape.Held != 0 || late || a.IsConsumed(v):
+	case a.optimizer.Off || moveOnly || a.isInBox(v) || a.isReceived(v) || v.AddressTaken || v.AssignedInClosure || v.Extent&escape.Held != 0 || late || a.IsConsumed(v):
 		a.noise(start, v.Obj.Name()+" is released")
 	default:
 		a.Candidates[v] = start
@@ -72,6 +72,12 @@ func (a *Plan) mayBeUnheld(v *escape.Var) bool {
 		return call.Func != nil && a.Prog.IsStandard(call.Func.Pkg())
 	}
 	return v.Obj.Kind() == types.RecvVar && !a.Counting.IsForeign(v.Obj.Type())
+}
+
+// isInBox reports whether v is a receiver that may have been copied out of an interface
+// which the collector owns, and which its caller need not keep.
+func (a *Plan) isInBox(v *escape.Var) bool {
+	return v.Obj.Kind() == types.RecvVar && a.IsBoxed(v.Obj.Type())
 }
 
 // originalOf returns the variable that v is declared as a copy of, or of a part

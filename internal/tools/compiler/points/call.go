@@ -286,6 +286,10 @@ func (s *solver) callUnknown(c *call, t types.Type, method *types.Func) {
 		}
 	}
 
+	if via.Kind == Outside && s.callKnown(c, t, method) {
+		return
+	}
+
 	sink := Sink{Fate: Unread, In: c.in, At: c.at, Callee: method}
 	switch {
 	case via.Kind == Opaque:
@@ -296,6 +300,28 @@ func (s *solver) callUnknown(c *call, t types.Type, method *types.Func) {
 		sink.Fate = Lent
 	}
 	s.unread(c, sink)
+}
+
+// callKnown calls each function that a value from outside the root may be, if those
+// are all known, and reports whether they were.
+func (s *solver) callKnown(c *call, t types.Type, method *types.Func) bool {
+	if t == nil || !s.prog.IsOurs(c.in.Func.Decl.Pkg) {
+		return false
+	}
+	targets, all := s.prog.Callees(t, method)
+	if !all {
+		return false
+	}
+	for _, target := range targets {
+		call := *c
+		if outside := s.cellOf(s.anything()); target.Bound {
+			call.args = append([]*Cell{outside}, c.args...)
+		} else if method != nil {
+			call.args = append([]*Cell{outside}, c.args[1:]...)
+		}
+		s.mayRead(&call, target, nil)
+	}
+	return true
 }
 
 // unread gives the operands of c to unknown code, and takes its results from there.

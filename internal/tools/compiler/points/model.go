@@ -44,6 +44,12 @@ func (s *solver) look(c *call, m Model) {
 		if m.Extracts && i == 1 {
 			s.extract(c, s.wrapper(c, c.args[0]), arg)
 		}
+		if m.Clones {
+			clone := s.newNode(Memory, c.in, c.at)
+			s.load(clone.content, arg)
+			s.add(c.results[0], Pointer{Node: clone})
+			return
+		}
 		if m.Inner && i == 0 {
 			s.offset(c.results[0], arg, flow.Step("value"))
 			continue

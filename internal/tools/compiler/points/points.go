@@ -49,6 +49,9 @@ type Program interface {
 	// Givers returns the targets that give, of those that a function value of type t
 	// may be; or, if method is set, that method of an interface t.
 	Givers(t types.Type, method *types.Func) []Target
+	// Callees returns all that a function value of type t may be or, if method is set,
+	// that method of an interface t. It reports false if there may be others.
+	Callees(t types.Type, method *types.Func) ([]Target, bool)
 	// Sees reports whether the code of pkg knows of t.
 	Sees(pkg *types.Package, t Target) bool
 	// Counts reports whether the contract of fn says what it does with the references
@@ -87,8 +90,9 @@ type Model struct {
 	// WrapsErrors is set if its result holds those of its operands that are errors, and
 	// Extracts if it stores some part of its first operand through its second.
 	WrapsErrors, Extracts bool
-	// Inner is set if its result points into its receiver.
-	Inner bool
+	// Inner is set if its result points into its receiver, and Clones if it points to a
+	// copy of what its operand does.
+	Inner, Clones bool
 }
 
 // A Kind is a kind of Node.
@@ -113,8 +117,8 @@ type Node struct {
 	In *Instance
 	At *flow.Instr
 	// Counted is set for Memory or a Box that holds counted values, and so is
-	// followed as a view is.
-	Counted bool
+	// followed as a view is. If a callee made it, for the root to release, Enclosed is set too.
+	Counted, Enclosed bool
 	// Func is the call that gives a View, and Operand is the type of its receiver.
 	Func    *types.Func
 	Operand types.Type

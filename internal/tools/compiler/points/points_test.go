@@ -25,17 +25,18 @@ func (f file) Body(fn *types.Func) *flow.Func {
 	return f.bodies[fn]
 }
 
-func (file) Model(*types.Func) points.Model                 { return points.Model{} }
-func (file) ViewOf(*types.Func, int) (int, bool)            { return 0, false }
-func (file) Borrows(*types.Func) bool                       { return false }
-func (file) Gives(points.Target) bool                       { return false }
-func (file) Active(*flow.Func, *flow.Instr) bool            { return false }
-func (file) Expects(*flow.Func, *flow.Instr) bool           { return false }
-func (file) Givers(types.Type, *types.Func) []points.Target { return nil }
-func (file) Sees(*types.Package, points.Target) bool        { return true }
-func (file) Counts(*types.Func, int) bool                   { return false }
-func (file) IsOurs(*types.Package) bool                     { return true }
-func (file) IsStandard(*types.Package) bool                 { return false }
+func (file) Model(*types.Func) points.Model                          { return points.Model{} }
+func (file) ViewOf(*types.Func, int) (int, bool)                     { return 0, false }
+func (file) Borrows(*types.Func) bool                                { return false }
+func (file) Gives(points.Target) bool                                { return false }
+func (file) Active(*flow.Func, *flow.Instr) bool                     { return false }
+func (file) Expects(*flow.Func, *flow.Instr) bool                    { return false }
+func (file) Givers(types.Type, *types.Func) []points.Target          { return nil }
+func (file) Callees(types.Type, *types.Func) ([]points.Target, bool) { return nil, false }
+func (file) Sees(*types.Package, points.Target) bool                 { return true }
+func (file) Counts(*types.Func, int) bool                            { return false }
+func (file) IsOurs(*types.Package) bool                              { return true }
+func (file) IsStandard(*types.Package) bool                          { return false }
 
 func TestFates(t *testing.T) {
 	f := file{t, compiletest.Load(t, `

@@ -170,7 +170,9 @@ func (s *solver) constrain(in *Instance, at *flow.Instr) {
 	case flow.Closure:
 		s.add(dst, Pointer{Node: s.closure(in, at)})
 	case flow.Invoke:
-		s.invoke(in, at)
+		if s.invoke(in, at); in.Parent == nil && at.Call.Encloser != nil {
+			s.enclose(in.Regs[at.Dst[at.Call.Enclosed]], at)
+		}
 	case flow.Iterate:
 		yield := s.newNode(Closure, in, at)
 		yield.yield = in.cells(at.Dst)
@@ -197,6 +199,20 @@ func (s *solver) allocate(kind Kind, in *Instance, at *flow.Instr) *Node {
 		s.follow(n, countedParts(in.Func.Decl.Types, at.Type, "")...)
 	}
 	return n
+}
+
+// enclose follows the memory that a call of the root's returns as if it were the root's
+// own, so far as that is the collector's and made by the call.
+func (s *solver) enclose(result *Cell, at *flow.Instr) {
+	s.targets(result, func(p Pointer) {
+		switch n := p.Node; {
+		case n.Kind == Opaque:
+			s.force(n, map[*Node]bool{})
+		case n.Kind == Memory && n.At.Collected && n.In.Parent != nil && n.In.Top(n.At) == at && !n.Enclosed:
+			n.Counted, n.Enclosed = true, true
+			s.follow(n, countedParts(n.In.Func.Decl.Types, n.At.Type, "")...)
+		}
+	})
 }
 
 // countedParts returns the paths to the counted values in a t at path.

@@ -32,7 +32,7 @@ func (c *Program) Contract(call ownership.Call) ownership.Contract {
 	case call.Func != nil:
 		return c.ContractOf(call.Func)
 	case call.Sig != nil && call.Builtin == "":
-		return ownership.SignatureContract(call.Sig)
+		return c.valueCall(call)
 	}
 	return ownership.Contract{}
 }
@@ -46,6 +46,9 @@ func (c *Program) ContractOf(fn *types.Func) ownership.Contract {
 	if ownership.InRuntime(fn) {
 		return ownership.RuntimeContract(fn)
 	}
+	if isAmong(fn, choosers) {
+		return ownership.Contract{Results: []ownership.Result{{Mode: ownership.Borrowed, From: ownership.NoOperand}}}
+	}
 	if t := c.TermsOf(fn); t != nil {
 		return t.Contract
 	}
@@ -53,7 +56,7 @@ func (c *Program) ContractOf(fn *types.Func) ownership.Contract {
 	operands := types.NewTuple(ownership.Operands(fn.Signature())...)
 	if !c.Prog.IsStandard(fn.Pkg()) && (ts.Counted(operands) || ts.Counted(fn.Signature().Results())) {
 		if d := c.DeclarationOf(fn); d != nil {
-			contract, _, _ := ownership.ApplyDirectives(d.Obj.(*types.Func), d.Doc)
+			contract, _, _ := ownership.OwnDirectives(d.Obj.(*types.Func), d.Doc)
 			return contract
 		}
 	}
@@ -146,6 +149,6 @@ func (c *Program) IsLending(fn *types.Func) bool {
 	if d == nil {
 		return false
 	}
-	contract, _, _ := ownership.ApplyDirectives(d.Obj.(*types.Func), d.Doc)
+	contract, _, _ := ownership.OwnDirectives(d.Obj.(*types.Func), d.Doc)
 	return contract.Result(0).Mode == ownership.Borrowed
 }

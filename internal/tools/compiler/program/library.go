@@ -68,8 +68,8 @@ func (l *libraries) Owns(field *types.Var, tag string) bool {
 	return l.UnitOf(field.Pkg()).arcFields()[l.fieldKey(field)]
 }
 
-// fieldKey identifies a field, whether it came from source or from export data.
-func (c *Program) fieldKey(field *types.Var) string {
+// fieldKey identifies a field or a type, whether it came from source or from export data.
+func (c *Program) fieldKey(field types.Object) string {
 	pos := c.Prog.Fset.Position(field.Pos())
 	return fmt.Sprint(filepath.Base(pos.Filename), ":", pos.Line, " ", field.Name())
 }
@@ -176,7 +176,7 @@ func (c *Program) TermsOf(fn *types.Func) *terms {
 func (c *Program) SummaryOf(fn *types.Func) ownership.Summary {
 	if !c.Prog.IsDependency(fn.Pkg()) { // whose directives speak before the tables
 		if d := c.DeclarationOf(fn); d != nil {
-			if contract, found, _ := ownership.ApplyDirectives(d.Obj.(*types.Func), d.Doc); found {
+			if contract, found, _ := ownership.OwnDirectives(d.Obj.(*types.Func), d.Doc); found {
 				return contract.Summary(fn.Signature(), ownership.FromDirective)
 			}
 		}
@@ -195,6 +195,7 @@ func (c *Program) SummaryOf(fn *types.Func) ownership.Summary {
 type Inference struct {
 	Summaries map[string]ownership.Summary // by ownership.FuncName
 	Roles     map[string]paths.Role        // by the field's place and name
+	Held      map[string]ownership.Summary // likewise, for fields and types that hold functions
 }
 
 func (c *Program) inferred(pkg *types.Package) *Inference {
@@ -202,7 +203,7 @@ func (c *Program) inferred(pkg *types.Package) *Inference {
 	if in := c.inferences[meta]; in != nil {
 		return in
 	}
-	in := &Inference{Summaries: map[string]ownership.Summary{}, Roles: map[string]paths.Role{}}
+	in := &Inference{Summaries: map[string]ownership.Summary{}, Roles: map[string]paths.Role{}, Held: map[string]ownership.Summary{}}
 	c.inferences[meta] = in
 	if meta == nil || c.Prog.IsStandard(pkg) || !load.DependsOn(meta, c.Libs.Counts) || c.store != nil && c.store.Load(meta, in) {
 		return in
@@ -215,7 +216,8 @@ func (c *Program) inferred(pkg *types.Package) *Inference {
 		}
 	}
 	found := paths.Analyze(paths.Env{
-		Libraries: c.Libs.Libraries, Info: u.Info, Callee: c.calleeSummary,
+		Libraries: c.Libs.Libraries, Info: u.Info, Callee: c.calleeSummary, Contracts: true,
+		Held: c.statedFor,
 		Role: func(field *types.Var) paths.Role { return c.inferred(field.Pkg()).Roles[c.fieldKey(field)] },
 	}, u.Types, byHand)
 	for fn, s := range found.Summaries {
@@ -223,6 +225,9 @@ func (c *Program) inferred(pkg *types.Package) *Inference {
 	}
 	for field, role := range found.Roles {
 		in.Roles[c.fieldKey(field)] = role
+	}
+	for holder, s := range found.Held {
+		in.Held[c.fieldKey(holder)] = s
 	}
 	if c.store != nil {
 		c.store.Save(meta, in)
@@ -235,7 +240,9 @@ func (c *Program) calleeSummary(fn *types.Func) ownership.Summary {
 		return ownership.Summary{}
 	}
 	if c.IsARC(fn) {
-		return c.ContractOf(fn).Summary(fn.Signature(), ownership.FromRule)
+		s := c.ContractOf(fn).Summary(fn.Signature(), ownership.FromRule)
+		d := c.DeclarationOf(fn)
+		return s.With(d.StatedValues().Values(d.Obj.(*types.Func))...)
 	}
 	return c.inferred(fn.Pkg()).Summaries[ownership.FuncName(fn.Origin())]
 }
@@ -266,8 +273,9 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 		}
 		counted := ts.Counted(v.Type())
 		switch use := s.Use(i); {
+		case c.knowsValue(fn, i):
 		case c.givesForeign(v.Type()) && !told:
-			unknown("whether it takes over what "+name+" gives it", "", fmt.Sprintf("retains = [%q], if it does not", name))
+			t.Obstacle = c.unknownValue(fn, name, "whether it takes over what "+name+" gives it")
 		case !counted && !c.ElementsAreForeign(v.Type()):
 		case use == ownership.Consumes && counted:
 			t.Consumes = append(t.Consumes, i)
@@ -282,8 +290,11 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 		lends := o.Known && o.Mode != ownership.Owned
 		r := ownership.Result{Mode: ownership.Owned, From: ownership.NoOperand}
 		switch {
-		case counted && (!o.Known || o.Presumed && (lends || ownership.OwningFamily(fn.Name()) == "")), c.ElementsAreForeign(v.Type()) && !o.Known, c.givesForeign(v.Type()) && (!told || !lends):
+		case c.knowsValue(fn, len(ownership.Operands(sig))+i):
+		case counted && (!o.Known || o.Presumed && (lends || ownership.OwningFamily(fn.Name()) == "")), c.ElementsAreForeign(v.Type()) && !o.Known:
 			unknown("whether it only lends what it returns", "//arc:borrowed", `results = ["borrowed"] (or ["owned"], if it gives it)`)
+		case c.givesForeign(v.Type()) && (!told || !lends):
+			t.Obstacle = c.unknownValue(fn, "result", "whether the function that it returns gives or lends")
 		case counted && (lends || o.Inert && told):
 			// A retain and a release of what is only lent do no harm.
 			if r.Mode = ownership.Borrowed; lends && !o.UntilStep && !o.OfResult {

@@ -5,6 +5,7 @@ package program
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
 
 	"golang.org/x/tools/go/packages"
@@ -29,6 +30,7 @@ type Program struct {
 	units    map[*load.Package]*Unit
 	// FileOf has the files of those units.
 	FileOf map[*ast.File]*File
+	fileAt map[*token.File]*File
 	// Generous takes every type parameter to be counted.
 	Generous *ownership.Types
 
@@ -41,7 +43,7 @@ type Program struct {
 // The store may be nil too.
 func New(prog *load.Program, libs *ownership.Libraries, store Store) *Program {
 	c := &Program{
-		store: store, Prog: prog, units: map[*load.Package]*Unit{}, FileOf: map[*ast.File]*File{},
+		store: store, Prog: prog, units: map[*load.Package]*Unit{}, FileOf: map[*ast.File]*File{}, fileAt: map[*token.File]*File{},
 		terms: map[*types.Func]*terms{}, inferences: map[*packages.Package]*Inference{},
 	}
 	if libs != nil {

@@ -3,6 +3,7 @@ package program
 import (
 	"go/ast"
 	"go/types"
+	"reflect"
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
@@ -116,4 +117,47 @@ func NamedStructs(f *ast.File) func(func(*ast.StructType) bool) {
 			}
 		}
 	}
+}
+
+// CalleeIdent returns the name in a call of a declared function.
+func CalleeIdent(call ownership.Call) *ast.Ident {
+	for e := call.Expr.Fun; ; {
+		switch x := ast.Unparen(e).(type) {
+		case *ast.IndexExpr:
+			e = x.X
+		case *ast.IndexListExpr:
+			e = x.X
+		case *ast.SelectorExpr:
+			return x.Sel
+		default:
+			id, _ := x.(*ast.Ident)
+			return id
+		}
+	}
+}
+
+// Fits reports whether the type t, for some values of its parameters, is u. They
+// may come from different importers.
+func Fits(t, u types.Type) bool {
+	t, u = types.Unalias(t), types.Unalias(u)
+	switch t := t.(type) {
+	case *types.TypeParam:
+		return true
+	case *types.Basic:
+		u, ok := u.(*types.Basic)
+		return ok && t.Kind() == u.Kind()
+	case *types.Named:
+		u, ok := u.(*types.Named)
+		return ok && t.Obj().Id() == u.Obj().Id() &&
+			slices.EqualFunc(slices.Collect(t.TypeArgs().Types()), slices.Collect(u.TypeArgs().Types()), Fits)
+	case *types.Signature:
+		u, ok := u.(*types.Signature)
+		return ok && Fits(t.Params(), u.Params()) && Fits(t.Results(), u.Results())
+	case *types.Tuple:
+		return slices.EqualFunc(slices.Collect(t.Variables()), slices.Collect(u.(*types.Tuple).Variables()),
+			func(x, y *types.Var) bool { return Fits(x.Type(), y.Type()) })
+	case interface{ Elem() types.Type }:
+		return reflect.TypeOf(t) == reflect.TypeOf(u) && Fits(t.Elem(), u.(interface{ Elem() types.Type }).Elem())
+	}
+	return reflect.TypeOf(t) == reflect.TypeOf(u)
 }

@@ -6,6 +6,8 @@ import (
 	"go/token"
 	"go/types"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/arc-for-go/arc/internal/tools/load"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
@@ -24,6 +26,7 @@ type Unit struct {
 	funcs   map[string]*Declaration
 	fields  map[string]bool          // see arcFields
 	methods map[string][]*types.Func // see Implementations
+	stated  *statedValues
 }
 
 // A File is a file of a unit.
@@ -57,7 +60,7 @@ func (c *Program) UnitFor(pkg *load.Package) *Unit {
 	for _, f := range pkg.Files {
 		s := &File{Unit: u, File: f, Constraint: twin.Constraint(f.Src)}
 		s.ARC, s.platform = twin.IsSource(s.Constraint), load.Platform(filepath.Base(f.Path), s.Constraint)
-		c.FileOf[f.Syntax] = s
+		c.FileOf[f.Syntax], c.fileAt[c.Prog.Fset.File(f.Syntax.FileStart)] = s, s
 		for _, d := range f.Syntax.Decls {
 			s.index(d)
 		}
@@ -106,4 +109,25 @@ func (u *Unit) TypeString(t types.Type) string {
 		}
 		return p.Name()
 	})
+}
+
+// IsTest reports whether s is a test file.
+func (s *File) IsTest() bool { return strings.HasSuffix(s.Path, "_test.go") }
+
+// IsInTest reports whether pos is in a test file.
+func (u *Unit) IsInTest(pos token.Pos) bool {
+	return strings.HasSuffix(u.Fset.PositionFor(pos, false).Filename, "_test.go")
+}
+
+// IsEverywhere reports whether s is in every build of its package.
+func (s *File) IsEverywhere() bool { return s.platform == "" && !s.IsTest() }
+
+// HasOtherPlatforms reports whether the package has files, tests aside, that some
+// builds leave out.
+func (u *Unit) HasOtherPlatforms() bool {
+	return slices.ContainsFunc(u.Files, func(f *load.File) bool { return u.FileOf[f.Syntax].platform != "" && !u.FileOf[f.Syntax].IsTest() }) ||
+		slices.ContainsFunc(u.Meta.IgnoredFiles, func(path string) bool {
+			_, isTwin := twin.SourceName(path)
+			return !isTwin && strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go")
+		})
 }

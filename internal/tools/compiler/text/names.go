@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,6 +51,11 @@ func (f *Writer) importName(path, base string) *Code {
 // Rt returns a call of, or a name in, the support package.
 func (f *Writer) Rt(template string, args ...*Code) *Code {
 	return Cat(f.importName(program.SupportPath, "arcrt"), Lit("."), Fill(template, args...))
+}
+
+// Qualified returns a name in a package that only the twin imports.
+func (f *Writer) Qualified(pkg, name string) *Code {
+	return Cat(f.importName(pkg, path.Base(pkg)), Lit("."+name))
 }
 
 // TypeName returns how to write t at pos, or nil if there is no way.

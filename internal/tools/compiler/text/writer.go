@@ -6,6 +6,7 @@ import (
 	"go/build/constraint"
 	"go/scanner"
 	"go/token"
+	"path"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -94,7 +95,7 @@ func (f *Writer) head() *Code {
 	slices.SortFunc(f.added, func(a, b *addedImport) int { return strings.Compare(a.path, b.path) })
 	for _, imp := range f.added {
 		name := imp.name + " "
-		if imp.path == program.SupportPath && imp.name == "arcrt" {
+		if strings.HasPrefix(imp.path, program.SupportPath) && imp.name == path.Base(imp.path) {
 			name = ""
 		}
 		if imp.used {

@@ -95,6 +95,9 @@ type change struct {
 	// gone reports whether a holder lets go. It may be nil.
 	gone  func(*flow.Holder) bool
 	noise noise
+	// repins is set if memory may cease to be pinned, and unlinks if it may be put out of
+	// the reach of what is.
+	repins, unlinks bool
 }
 
 func (c change) apply(a anchors) anchors {
@@ -107,11 +110,10 @@ func (c change) apply(a anchors) anchors {
 	} else if gains {
 		a = a.with(c.to)
 	}
-	switch c.noise {
-	case faint:
-		a.flags &^= someone
-	case loud:
+	if c.noise == loud || c.repins {
 		a.flags &= forever
+	} else if c.noise == faint {
+		a.flags &^= someone
 	}
 	return a
 }
@@ -158,7 +160,7 @@ func (f facts) set(h *flow.Holder, a anchors) {
 }
 
 func (f facts) apply(c change) {
-	if c.gone != nil || c.noise != quiet || c.from != nil {
+	if c.gone != nil || c.noise != quiet || c.from != nil || c.repins {
 		for h, a := range f {
 			f.set(h, c.apply(a))
 		}
@@ -253,6 +255,9 @@ func (j *judgement) step(t *timeline, f facts, in *flow.Instr, releases bool) (c
 	case flow.Invoke:
 		c = j.call(in)
 	case flow.Return:
+		if c.repins = j.loose; c.repins {
+			f.apply(c)
+		}
 		t.returned[in] = nil
 		for _, result := range j.Results {
 			t.returned[in] = append(t.returned[in], f[result])
@@ -261,6 +266,7 @@ func (j *judgement) step(t *timeline, f facts, in *flow.Instr, releases bool) (c
 	if releases {
 		c.noise = loud
 	}
+	c.repins, c.unlinks = c.repins || j.repins[in], j.unlinks(in)
 	f.apply(c)
 	switch in.Op {
 	case flow.Drop:
@@ -310,9 +316,9 @@ func (j *judgement) moveOnly(t types.Type) bool {
 	return j.analysis != nil && j.analysis.MoveOnly(t) != nil
 }
 
-// lends reports whether the function is marked //arc:borrowed.
+// lends reports whether the function lends its results.
 func (j *judgement) lends() bool {
-	return j.Syntax == j.Decl.Syntax && j.Decl.Contract.Result(0).Mode == ownership.Borrowed
+	return j.Syntax == j.Decl.Syntax && j.Decl.Contract.Result(0).Mode == ownership.Borrowed || j.analysis != nil && j.analysis.LiteralLends(j.Syntax)
 }
 
 func (j *judgement) call(in *flow.Instr) (c change) {

@@ -63,7 +63,7 @@ func (j *judgement) isPayload(t types.Type, method string) bool {
 	}
 	for id, instance := range j.Decl.Info.Instances {
 		if obj := j.Decl.Info.Uses[id]; obj != nil && obj.Pkg() != nil && obj.Pkg().Path() == ownership.RuntimePath &&
-			(obj.Name() == "Ref" || obj.Name() == "New") && fits(program.Deref(t), instance.TypeArgs.At(0)) {
+			(obj.Name() == "Ref" || obj.Name() == "New") && program.Fits(program.Deref(t), instance.TypeArgs.At(0)) {
 			return true
 		}
 	}

@@ -4,9 +4,7 @@ import (
 	"go/ast"
 	"go/types"
 	"maps"
-	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/points"
@@ -45,7 +43,7 @@ func (a *Analyzer) indexOf(u *program.Unit, tests bool) *index {
 	x = &index{methods: map[string][]candidate{}, has: map[string]bool{}}
 	a.indexes[indexKey{u, tests}] = x
 	for _, d := range u.Decls {
-		if tests || !strings.HasSuffix(d.Path, "_test.go") {
+		if tests || !d.IsTest() {
 			a.indexDecl(x, d)
 		}
 	}
@@ -140,13 +138,13 @@ func (w world) Givers(t types.Type, method *types.Func) (targets []points.Target
 	if sig == nil || !w.mayGive(sig) {
 		return nil
 	}
-	x := w.indexOf(w.file.Unit, w.isTest())
+	x := w.indexOf(w.file.Unit, w.file.IsTest())
 	list := x.funcs
 	if method != nil {
 		list = x.methods[method.Name()]
 	}
 	for _, c := range list {
-		if fits(c.sig, sig) && (method == nil || hasMethods(c.recv, t)) && w.Gives(c.Target) {
+		if program.Fits(c.sig, sig) && (method == nil || hasMethods(c.recv, t)) && w.Gives(c.Target) {
 			targets = append(targets, c.Target)
 		}
 	}
@@ -158,7 +156,7 @@ func (w world) Sees(pkg *types.Package, t points.Target) bool {
 		return false
 	}
 	u := w.UnitOf(pkg)
-	return w.indexOf(u, w.isTest() && u == w.file.Unit).has[w.nameOf(t)]
+	return w.indexOf(u, w.file.IsTest() && u == w.file.Unit).has[w.nameOf(t)]
 }
 
 // hasMethods reports whether t, or a pointer to it, has methods of all the names
@@ -173,30 +171,4 @@ func hasMethods(t, iface types.Type) bool {
 		}
 	}
 	return true
-}
-
-// fits reports whether the type t, for some values of its parameters, is u. They
-// may come from different importers.
-func fits(t, u types.Type) bool {
-	t, u = types.Unalias(t), types.Unalias(u)
-	switch t := t.(type) {
-	case *types.TypeParam:
-		return true
-	case *types.Basic:
-		u, ok := u.(*types.Basic)
-		return ok && t.Kind() == u.Kind()
-	case *types.Named:
-		u, ok := u.(*types.Named)
-		return ok && t.Obj().Id() == u.Obj().Id() &&
-			slices.EqualFunc(slices.Collect(t.TypeArgs().Types()), slices.Collect(u.TypeArgs().Types()), fits)
-	case *types.Signature:
-		u, ok := u.(*types.Signature)
-		return ok && fits(t.Params(), u.Params()) && fits(t.Results(), u.Results())
-	case *types.Tuple:
-		return slices.EqualFunc(slices.Collect(t.Variables()), slices.Collect(u.(*types.Tuple).Variables()),
-			func(x, y *types.Var) bool { return fits(x.Type(), y.Type()) })
-	case interface{ Elem() types.Type }:
-		return reflect.TypeOf(t) == reflect.TypeOf(u) && fits(t.Elem(), u.(interface{ Elem() types.Type }).Elem())
-	}
-	return reflect.TypeOf(t) == reflect.TypeOf(u)
 }

@@ -37,8 +37,15 @@ type judgement struct {
 	summary summary
 	plan    *Plan
 	// warnings are those that do not depend on what is kept.
-	warnings      []ownership.Problem
-	memoryEscapes bool
+	warnings []ownership.Problem
+	escapes  []Escape
+
+	pins Pins
+	// repins has the instructions at which memory may cease to be pinned.
+	repins map[*flow.Instr]bool
+	// loose is set if memory that it has pinned may be out of its caller's reach.
+	// If leans is set, it borrows from the collector's memory by way of its parameters.
+	loose, leans bool
 }
 
 func (a *Analyzer) newJudgement(f *flow.Func) *judgement {
@@ -62,6 +69,7 @@ const maxKeepRounds = 6
 func (a *Analyzer) judge(f *flow.Func) *judgement {
 	j := a.newJudgement(f)
 	j.graph = points.Solve(j.world, f)
+	j.findPins()
 	j.timeline = j.follow(nil)
 	j.findUnexpected()
 	j.findSites()
@@ -91,7 +99,9 @@ func (a *Analyzer) judge(f *flow.Func) *judgement {
 	j.checkTemplates()
 	j.checkLentResults()
 	j.checkInstances()
-	j.plan.Warnings, j.plan.MemoryEscapes = append(j.plan.Warnings, j.warnings...), j.memoryEscapes
+	j.checkLocks()
+	j.plan.Warnings, j.plan.Escapes, j.plan.Pins = append(j.plan.Warnings, j.warnings...), j.escapes, j.pins
+	j.planEncloses()
 	return j
 }
 
@@ -99,6 +109,7 @@ func (a *Analyzer) judge(f *flow.Func) *judgement {
 func (j *judgement) summarise(k *keeper) {
 	sum := &j.summary
 	sum.noisy = slices.ContainsFunc(j.timeline.changes, func(c change) bool { return c.noise != quiet })
+	sum.unlinks = slices.ContainsFunc(j.timeline.changes, func(c change) bool { return c.unlinks })
 	for _, ret := range j.Returns {
 		for i, a := range j.timeline.returned[ret] {
 			if j.Results[i] != nil && a.flags&forever == 0 {
@@ -114,7 +125,7 @@ func (j *judgement) summarise(k *keeper) {
 	}
 	for _, s := range j.sites {
 		c := k.courses[s]
-		if c == nil || len(c.returns) == 0 && !s.lent {
+		if c == nil || len(c.returns) == 0 && !s.lent || s.isEnclosed() {
 			continue
 		}
 		if j.analysis == nil || !s.reported && !k.reported[s] {
@@ -126,7 +137,7 @@ func (j *judgement) summarise(k *keeper) {
 			if a.flags&inMemory != 0 || a.flags&someone != 0 {
 				h.base, h.path = j.placeOf(s)
 			}
-			sum.collected = sum.collected || h.operands == 0 && h.results == 0 && j.mayBeCollected(s)
+			sum.collected = sum.collected || h.operands == 0 && h.results == 0 && (len(j.Free) > 0 || len(j.pins.Of) > 0 || j.leans)
 			for i, r := range ret.Args {
 				if s.carriers[r] {
 					sum.views[i] = sum.views[i].meet(h)
@@ -177,25 +188,6 @@ func (j *judgement) siteCallee(s *site) *summary {
 		return nil
 	}
 	return j.calleeSummary(s.at)
-}
-
-// mayBeCollected reports whether the collector may be what holds the owner of s.
-func (j *judgement) mayBeCollected(s *site) bool {
-	return len(j.Free) > 0 || j.isFromCollected(s) || slices.ContainsFunc(j.Instrs, func(in *flow.Instr) bool {
-		return in.Op == flow.Invoke && ownership.InRuntime(in.Call.Func) && ownership.FuncName(in.Call.Func) == "Box.Get"
-	})
-}
-
-// isFromCollected reports whether a callee says so of the views of s.
-func (j *judgement) isFromCollected(s *site) bool {
-	return s.at.Op == flow.Invoke && slices.ContainsFunc(s.nodes, func(n *points.Node) bool {
-		for in := n.In; in.Parent != nil; in = in.Parent {
-			if callee := j.summaryFor(points.Target{Lit: in.Func}); callee != nil && callee.collected {
-				return true
-			}
-		}
-		return n.In.Parent == nil && s.at.Call.Func == nil // a method value
-	})
 }
 
 // checkLentResults reports an //arc:borrowed function whose result may be dead

@@ -62,9 +62,6 @@ func (k *keeper) decide(s *site) {
 	if k.courses[s] = c; k.analysis == nil {
 		return
 	}
-	if e := callExpr(s.at); e != nil && k.isFromCollected(s) {
-		k.Pins[e] = true
-	}
 	if c.lost != nil && !s.reported && !k.holdReturned(s, c) {
 		k.warnLost(s, c)
 	}
@@ -175,7 +172,7 @@ func (k *keeper) takeFor(s *site) (Take, bool) {
 		take.Var, _ = k.Decl.Info.ObjectOf(id).(*types.Var)
 		return take, take.Var != nil && k.byAddress(&take, s, take.Var.Type(), s.at.Dst[s.index])
 	}
-	if callExpr(s.at) == nil || s.at.Call.Mode != flow.Now {
+	if callExpr(s.at) == nil || s.at.Call.Mode != flow.Now || s.isEnclosed() {
 		return take, false
 	}
 	call := s.at.Call
@@ -266,7 +263,7 @@ func (k *keeper) byAddress(take *Take, s *site, t types.Type, r flow.Reg) bool {
 	take.Whole = true
 	return ownership.IsPointer(t) && !slices.ContainsFunc(k.graph.Root.Regs[r].Pointers(), func(p points.Pointer) bool {
 		payload := payloadOf(p.Node)
-		return p.Path.Overlaps(s.path) && (p.Offset != "" || payload == nil || !fits(payload, program.Deref(t)))
+		return p.Path.Overlaps(s.path) && (p.Offset != "" || payload == nil || !program.Fits(payload, program.Deref(t)))
 	})
 }
 
@@ -395,7 +392,7 @@ func (k *keeper) keepVariables() {
 func (k *keeper) onlyGrows(s *site) bool {
 	for _, in := range k.graph.Instances {
 		for _, at := range in.Func.Instrs {
-			if at.Op != flow.Store || at.Weak {
+			if at.Op != flow.Store || at.Weak || at.Args[1] == 0 {
 				continue
 			}
 			replaced := false

@@ -54,7 +54,7 @@ func (j *judgement) callNoise(in *flow.Instr) noise {
 func (j *judgement) isQuiet(in *flow.Instr) bool {
 	fn := in.Call.Func
 	switch {
-	case in.Call.Task != nil:
+	case in.Call.Task != nil, program.HasStandIn(fn) && slices.ContainsFunc(in.Call.TypeArgs, j.Decl.Types.Counted):
 		return false
 	case fn == flow.Inside || program.EffectOf(fn) == program.Inert:
 		return true

@@ -179,6 +179,8 @@ type state struct {
 	anchors
 	// borrowed is set while the statement's own hold on the operand would last.
 	borrowed bool
+	// unpinned is set if what holds the owner is only reachable from what is pinned.
+	unpinned bool
 	killer   *flow.Instr
 }
 
@@ -192,7 +194,7 @@ func (t *timeline) run(s *site, birth anchors, lent *flow.Holder, stop func(*flo
 		for _, next := range from.Next() {
 			old, seen := c.before[next]
 			if seen {
-				met := state{old.meet(st.anchors), old.borrowed && st.borrowed, cmp.Or(old.killer, st.killer)}
+				met := state{old.meet(st.anchors), old.borrowed && st.borrowed, st.unpinned, cmp.Or(old.killer, st.killer)}
 				if met.isEmpty() && met.killer == nil { // each way has its own, and they differ
 					met.killer = from
 				}
@@ -206,7 +208,7 @@ func (t *timeline) run(s *site, birth anchors, lent *flow.Holder, stop func(*flo
 			stack = append(stack, next)
 		}
 	}
-	flowTo(s.at, state{anchors: birth, borrowed: lent != nil})
+	flowTo(s.at, state{anchors: birth, borrowed: lent != nil, unpinned: s.unpinned})
 	for len(stack) > 0 {
 		at := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
@@ -263,6 +265,7 @@ func isFirm(at *flow.Instr) bool { return at.Op == flow.Mark && at.Point.Side !=
 
 func (t *timeline) advance(st state, at *flow.Instr, lent *flow.Holder) state {
 	c := t.changes[at.ID]
+	c.repins = c.repins || c.unlinks && st.unpinned
 	if st.anchors = c.apply(st.anchors); at.Op == flow.Return {
 		st.anchors = st.without(func(h *flow.Holder) bool {
 			return h.Kind != flow.Caller && h.Kind != flow.Result && h.Kind != flow.Captured

@@ -36,13 +36,46 @@ func (j *judgement) warnIfCounted(t types.Type, pos token.Pos, format string, ar
 	}
 }
 
-func (j *judgement) warnSite(list *[]ownership.Problem, s *site, pos token.Pos, format string, args ...any) {
-	j.memoryEscapes = j.memoryEscapes || s.isMemory()
-	if s.isMemory() && !j.plain.Counted(s.at.Type) && !j.plain.PointsToCounted(s.at.Type) {
+// warnSite reports s. If how is not empty, it says where s is known to go, and then Go
+// memory may be given to the collector instead.
+func (j *judgement) warnSite(list *[]ownership.Problem, s *site, how string, pos token.Pos, format string, args ...any) {
+	switch {
+	case s.isEnclosed():
+		s.reported = true
+	case !s.isMemory():
+		j.warn(list, pos, format, args...)
+	case how != "" && j.mayCollect(s.nodes[0], how, pos, fmt.Sprintf(format, args...)):
+	case !j.plain.Counted(s.at.Type) && !j.plain.PointsToCounted(s.at.Type):
 		j.warnIfCounted(s.at.Type, pos, format, args...)
-	} else {
+	default:
 		j.warn(list, pos, format, args...)
 	}
+}
+
+// mayCollect notes that n outlives its block, if it is memory that the collector can own.
+func (j *judgement) mayCollect(n *points.Node, how string, pos token.Pos, warning string) bool {
+	m, d := n.At.Memory, j.origins[n.In.Func.Decl]
+	if !n.Counted || m == (escape.Memory{}) || j.analysis == nil || m.Var != nil && !j.Analyze(d).Escapes.Vars[m.Var].IsMovable() {
+		return false
+	}
+	j.escapes = append(j.escapes, Escape{m, d, how, ownership.Problem{Pos: pos, Message: warning}})
+	return true
+}
+
+// warnOf reports a view that a callee made, unless the collector can own it.
+func (j *judgement) warnOf(view *points.Node, how string, pos token.Pos, format string, args ...any) {
+	if how == "" || !j.mayCollect(view, how, pos, fmt.Sprintf(format, args...)) {
+		j.warn(&j.warnings, pos, format, args...)
+	}
+}
+
+// fateOf says where a sink keeps its value, or returns "" if that is only a doubt. A
+// program that was right in spite of a doubt must free its objects as it did.
+func (j *judgement) fateOf(sink *points.Sink) string {
+	if sink.Fate > points.InObject {
+		return ""
+	}
+	return j.describeSink(sink)
 }
 
 func (j *judgement) warnEscape(s *site, sink *points.Sink) {
@@ -50,13 +83,13 @@ func (j *judgement) warnEscape(s *site, sink *points.Sink) {
 		return
 	}
 	s.reported = true
-	j.warnSite(&j.warnings, s, j.posOf(sink.In.Top(sink.At)), "%s %s, and %s %s: %s",
+	j.warnSite(&j.warnings, s, j.fateOf(sink), j.posOf(sink.In.Top(sink.At)), "%s %s, and %s %s: %s",
 		j.subject(s), j.describeSink(sink), j.mayDie(s), j.describeKiller(j.firstKiller(s)), j.cure(s))
 }
 
 func (k *keeper) warnLost(s *site, c *course) {
 	k.reported[s] = true
-	k.warnSite(&k.Warnings, s, c.lost.Pos, "%s is returned, but %s %s: %s", k.subject(s), k.mayDie(s), k.describeKiller(c.lostTo), k.cure(s))
+	k.warnSite(&k.Warnings, s, "is returned", c.lost.Pos, "%s is returned, but %s %s: %s", k.subject(s), k.mayDie(s), k.describeKiller(c.lostTo), k.cure(s))
 }
 
 func (k *keeper) warnStale(s *site, c *course) {
@@ -66,7 +99,7 @@ func (k *keeper) warnStale(s *site, c *course) {
 	k.reported[s] = true
 	if c.stale == nil {
 		n := s.holding[0]
-		k.warnSite(&k.Warnings, s, n.At.Pos, "%s is in a closure that %s, and %s %s: %s",
+		k.warnSite(&k.Warnings, s, "is kept by a closure", n.At.Pos, "%s is in a closure that %s, and %s %s: %s",
 			k.subject(s), k.why[n], k.mayDie(s), k.describeKiller(k.firstKiller(s)), k.cure(s))
 		return
 	}
@@ -78,13 +111,13 @@ func (k *keeper) warnStale(s *site, c *course) {
 	if c.stale.Op == flow.Defers || s.unwinds[c.stale] {
 		use, pos = "may be used by a deferred call", k.posOf(s.at)
 	}
-	k.warnSite(&k.Warnings, s, pos, "%s %s, but %s %s: %s", k.subject(s), use, k.mayDie(s), k.describeKiller(c.killer), k.cure(s))
+	k.warnSite(&k.Warnings, s, "is used after its block", pos, "%s %s, but %s %s: %s", k.subject(s), use, k.mayDie(s), k.describeKiller(c.killer), k.cure(s))
 }
 
 // warnInner reports a view that a callee made, and that never comes to this function.
-func (j *judgement) warnInner(view *points.Node, at *flow.Instr, how string) {
-	j.warn(&j.warnings, j.posOf(at), "%s %s, and it may be freed as soon as %s goes on: %s",
-		j.innerSubject(view), how, j.funcName(view.In.Func), innerCure(view, ""))
+func (j *judgement) warnInner(view *points.Node, sink *points.Sink) {
+	j.warnOf(view, j.fateOf(sink), j.posOf(sink.In.Top(sink.At)), "%s %s, and it may be freed as soon as %s goes on: %s",
+		j.innerSubject(view), j.describeSink(sink), j.funcName(view.In.Func), innerCure(view, ""))
 }
 
 func (j *judgement) warnLoan(view *points.Node, callback, by *points.Instance, at *flow.Instr) {
@@ -104,7 +137,7 @@ func (j *judgement) warnLoan(view *points.Node, callback, by *points.Instance, a
 		}
 	}
 	j.markReported(view)
-	j.warn(&j.warnings, pos, "%s is only lent, but %s, and it may be freed once that returns: %s", j.innerSubject(view), how, innerCure(view, name))
+	j.warnOf(view, how, pos, "%s is only lent, but %s, and it may be freed once that returns: %s", j.innerSubject(view), how, innerCure(view, name))
 }
 
 func (j *judgement) warnUnexpected(view *points.Node, in *points.Instance, at *flow.Instr) {
@@ -113,7 +146,7 @@ func (j *judgement) warnUnexpected(view *points.Node, in *points.Instance, at *f
 	for first.Parent.Func.Decl.Pkg == in.Func.Decl.Pkg && first.Parent.Parent != nil {
 		first = first.Parent
 	}
-	j.warn(&j.warnings, j.posOf(in.Top(at)), "%s is given to %s, which may keep it (see %s) after %s has let it go: %s",
+	j.warnOf(view, "is kept by "+j.funcName(first.Func), j.posOf(in.Top(at)), "%s is given to %s, which may keep it (see %s) after %s has let it go: %s",
 		j.innerSubject(view), j.funcName(first.Func), j.fileLine(at.Pos), j.funcName(view.In.Func), innerCure(view, ""))
 }
 
@@ -147,12 +180,15 @@ func (j *judgement) warnLentResult(ret *flow.Instr, i int) {
 			killer = j.Instrs[id]
 		}
 	}
-	j.warn(&j.warnings, ret.Pos, "%s is only lent, but it may be freed before the caller has retained it, %s: remove //arc:borrowed", what, j.describeKiller(killer))
+	j.warn(&j.warnings, ret.Pos, "%s is only lent, but it may be freed before the caller has retained it, %s: return what something else holds, or remove //arc:borrowed", what, j.describeKiller(killer))
 }
 
 func (j *judgement) warnTooLarge() {
 	for _, s := range j.sites {
 		s.reported = true
+	}
+	if !slices.ContainsFunc(j.graph.Views, func(n *points.Node) bool { return !n.Enclosed }) && len(j.graph.Views) > 0 {
+		return
 	}
 	pos := j.Syntax.Pos()
 	if len(j.graph.Views) > 0 {
@@ -259,6 +295,8 @@ func (j *judgement) ownerName(s *site) string {
 // subject names the views of s, and their owner.
 func (j *judgement) subject(s *site) string {
 	switch h := s.at.Holder; {
+	case s.isEnclosed():
+		return j.viewName(s)
 	case s.at.Op == flow.Box:
 		return "an interface that holds " + j.viewName(s)
 	case s.isMemory() && h.Var != nil && s.at.Pos == h.Var.Pos():
@@ -331,6 +369,8 @@ func (j *judgement) describeKiller(at *flow.Instr) string {
 	switch _, leaving := at.Syntax.(*ast.ReturnStmt); {
 	case at.Op == flow.Iterate, at.Op == flow.Drop && h.Kind == flow.Turn:
 		return "when " + short(h.Expr) + " goes on"
+	case j.timeline.changes[at.ID].noise == quiet && (j.repins[at] || j.timeline.changes[at.ID].unlinks):
+		return "by the collector after " + line
 	case at.Op == flow.Drop && h.Var != nil && leaving:
 		return fmt.Sprintf("when %s dies at the return on %s", h.Var.Name(), line)
 	case at.Op == flow.Drop && h.Var != nil:
@@ -386,7 +426,7 @@ func (j *judgement) describeSink(sink *points.Sink) string {
 func (j *judgement) cure(s *site) string {
 	switch {
 	case s.at.Op == flow.Box:
-		return "use an arc.Any, or put the value in an arc.Box"
+		return "put the value in arc.NewBox, and pass that"
 	case s.isMemory():
 		return "put the value in arc.New and pass the handle, or in arc.NewBox"
 	case s.at.Op == flow.Invoke && s.at.Call.Func == flow.Inside:

@@ -36,14 +36,17 @@ func (j *judgement) checkSinks() {
 	for _, sink := range j.graph.Sinks {
 		j.viewsIn(sink.Value, func(view *points.Node, _ []*points.Node) {
 			switch {
+			case view.Enclosed:
+				j.markReported(view)
 			case sink.Fate == points.Lent:
 				j.summary.gives, j.summary.active[view.In.Top(view.At)] = true, true
 			case j.sitesOf[view] == nil && sink.Fate != points.LetOut:
-				j.warnInner(view, sink.In.Top(sink.At), j.describeSink(sink))
+				j.warnInner(view, sink)
 			}
 		})
 		j.sitesReached(sink.Value, func(s *site, closure *points.Node) {
 			switch {
+			case s.isEnclosed():
 			case sink.Fate == points.Lent:
 				s.lent = true
 			case sink.Fate == points.LetOut:
@@ -149,7 +152,7 @@ func (j *judgement) checkGivers(sink *points.Sink) {
 // findUnexpected finds where callees are given views that they did not expect.
 func (j *judgement) findUnexpected() {
 	for _, view := range j.graph.Views {
-		for in, at := view.In, view.At; in.Parent != nil; in, at = in.Parent, in.Call {
+		for in, at := view.In, view.At; in.Parent != nil && !view.Enclosed; in, at = in.Parent, in.Call {
 			if !j.Expects(in.Func, at) && !j.Active(in.Func, at) && !slices.Contains(j.unexpected[in], at) {
 				j.unexpected[in], j.surprises[in.Top(at)] = append(j.unexpected[in], at), true
 			}
@@ -203,7 +206,7 @@ func (j *judgement) checkCallback(callback *points.Instance) {
 			lender = lender.Parent
 		}
 		// The lender has seen to what its own closures do.
-		return !view.In.Within(callback) && !callback.Via.In.Within(lender)
+		return !view.Enclosed && !view.In.Within(callback) && !callback.Via.In.Within(lender)
 	}
 	if !slices.ContainsFunc(j.graph.Views, isLoan) {
 		return
@@ -226,7 +229,7 @@ func (j *judgement) checkUnexpected(in *points.Instance, at *flow.Instr) {
 		for inner != nil && inner != in {
 			inner, call = inner.Parent, inner.Call
 		}
-		return inner == in && call == at
+		return inner == in && call == at && !n.Enclosed
 	}
 	sites, sitesOf := sitesIn(in, at, isUnder), map[*points.Node][]*site{}
 	for _, s := range sites {
@@ -283,5 +286,9 @@ func (j *judgement) timelineOf(f *flow.Func) *timeline {
 			releases[at] = at.Op == flow.Mark
 		}
 	}
-	return j.newJudgement(f).follow(releases)
+	callee := j.newJudgement(f)
+	if fn := j.funcs[f]; fn != nil {
+		callee.repins = fn.repins
+	}
+	return callee.follow(releases)
 }

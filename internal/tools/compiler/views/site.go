@@ -25,19 +25,24 @@ type site struct {
 	holding, letOut []*points.Node
 	// reported is set once it has had a warning, and lent if a callback is given its views.
 	reported, lent bool
+	// unpinned is set if the callee found the owner in memory that may be the collector's.
+	unpinned bool
 
 	liveRange
 }
 
 // isMemory reports whether the site is Go memory of the function's own.
-func (s *site) isMemory() bool { return s.at.Op == flow.Alloc || s.at.Op == flow.Box }
+func (s *site) isMemory() bool { return s.at.Op == flow.Alloc || s.at.Op == flow.Box || s.isEnclosed() }
+
+// isEnclosed reports whether it is a callee's, which the function may release.
+func (s *site) isEnclosed() bool { return s.nodes[0].Enclosed }
 
 // sitesIn returns the sites of an instance at the given instructions, whose views are
 // those in made.
 func sitesIn(in *points.Instance, at *flow.Instr, made func(*points.Node) bool) (sites []*site) {
 	for i, r := range at.Dst {
 		var own []*site
-		deep := &site{at: at, index: i}
+		deep, enclosed := &site{at: at, index: i}, &site{at: at, index: i}
 		for _, p := range in.Regs[r].Pointers() {
 			if p.IsView() && made(p.Node) && p.Node.Kind == points.View {
 				k := slices.IndexFunc(own, func(s *site) bool { return s.path == p.Path })
@@ -48,15 +53,15 @@ func sitesIn(in *points.Instance, at *flow.Instr, made func(*points.Node) bool) 
 				continue
 			}
 			points.CellOf(p).Reach(func(q points.Pointer) bool {
-				if q.IsView() && made(q.Node) {
+				if q.IsView() && made(q.Node) && q.Node.Enclosed {
+					enclosed.add(q.Node)
+				} else if q.IsView() && made(q.Node) {
 					deep.add(q.Node)
 				}
 				return true
 			})
 		}
-		if sites = append(sites, own...); deep.nodes != nil {
-			sites = append(sites, deep)
-		}
+		sites = slices.DeleteFunc(append(append(sites, own...), deep, enclosed), func(s *site) bool { return s.nodes == nil })
 	}
 	return sites
 }
@@ -83,7 +88,8 @@ func (j *judgement) findSites() {
 		}
 	}
 	for _, s := range j.sites {
-		j.summary.expects[s.at] = true
+		j.summary.expects[s.at] = j.summary.expects[s.at] || !s.isEnclosed()
+		s.unpinned = j.isFromCollected(s.at)
 		for _, n := range s.nodes {
 			j.sitesOf[n] = append(j.sitesOf[n], s)
 		}
@@ -233,6 +239,8 @@ func (j *judgement) covers(n *points.Node, s *site) bool {
 // birth returns the anchors that the views of s have when they are made.
 func (j *judgement) birth(s *site) anchors {
 	switch at := s.at; {
+	case s.isEnclosed():
+		return anchors{holders: []*flow.Holder{at.Call.Encloser}}
 	case s.isMemory():
 		return anchors{holders: []*flow.Holder{at.Holder}}
 	case at.Op == flow.Iterate:

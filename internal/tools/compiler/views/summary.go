@@ -1,6 +1,7 @@
 package views
 
 import (
+	"go/types"
 	"maps"
 	"slices"
 
@@ -12,6 +13,11 @@ import (
 type summary struct {
 	// noisy is set if a call may release a last reference, or synchronise.
 	noisy bool
+	// unlinks is set if it may put Go memory out of the reach of its operands.
+	// If makes is set, it may make memory for the collector.
+	unlinks, makes bool
+	// locks has the mutexes that the Dealloc methods which it may run take.
+	locks map[*types.Var]*types.Func
 	// gives is set if views can come out of it, and active has the instructions that
 	// make them. Its sites are at those in expects.
 	gives           bool
@@ -60,7 +66,7 @@ func (h held) isHeld() bool { return h.inMemory || h.operands != 0 }
 
 func newSummary(f *flow.Func) summary {
 	return summary{
-		active: map[*flow.Instr]bool{}, expects: map[*flow.Instr]bool{},
+		locks: map[*types.Var]*types.Func{}, active: map[*flow.Instr]bool{}, expects: map[*flow.Instr]bool{},
 		results: make([]held, f.Sig.Results().Len()), views: make([]held, f.Sig.Results().Len()),
 	}
 }
@@ -70,8 +76,15 @@ func (s *summary) weaken(other summary) bool {
 	old := *s
 	active, expects, results := len(s.active), len(s.expects), slices.Concat(s.results, s.views)
 	s.noisy, s.gives, s.collected = s.noisy || other.noisy, s.gives || other.gives, s.collected || other.collected
+	locks := len(s.locks)
+	s.unlinks, s.makes = s.unlinks || other.unlinks, s.makes || other.makes
+	maps.Copy(s.locks, other.locks)
 	maps.Copy(s.active, other.active)
-	maps.Copy(s.expects, other.expects)
+	for at, expected := range other.expects {
+		if expected {
+			s.expects[at] = true
+		}
+	}
 	for i, h := range other.results {
 		s.results[i], s.views[i] = s.results[i].meet(h), s.views[i].meet(other.views[i])
 	}
@@ -80,7 +93,7 @@ func (s *summary) weaken(other summary) bool {
 		s.ifCounted = other.ifCounted
 	}
 	return s.noisy != old.noisy || s.gives != old.gives || s.collected != old.collected || s.ifCounted != old.ifCounted ||
-		s.stored != old.stored || s.reallocates != old.reallocates || len(s.active) != active || len(s.expects) != expects || !slices.Equal(slices.Concat(s.results, s.views), results)
+		s.unlinks != old.unlinks || s.makes != old.makes || len(s.locks) != locks || s.stored != old.stored || s.reallocates != old.reallocates || len(s.active) != active || len(s.expects) != expects || !slices.Equal(slices.Concat(s.results, s.views), results)
 }
 
 // A function is what is known of one, so far.
@@ -88,6 +101,7 @@ type function struct {
 	*flow.Func
 	summary
 	plan    *Plan
+	repins  map[*flow.Instr]bool
 	readers []*function // to be judged again if the summary changes
 	queued  bool
 }
@@ -119,7 +133,7 @@ func (a *Analyzer) update(fn *function) {
 	outer := a.current
 	a.current = fn
 	j := a.judge(fn.Func)
-	a.current, fn.plan = outer, j.plan
+	a.current, fn.plan, fn.repins = outer, j.plan, j.repins
 	if !fn.weaken(j.summary) {
 		return
 	}

@@ -93,6 +93,7 @@ var table = []struct {
 	{"net", "Buffers.WriteTo Buffers.Read", looks},
 	{"syscall golang.org/x/sys/unix", "Read* Write* Pread* Pwrite* Send* Recv* Madvise Mlock Msync", looks},
 
+	{"maps", "Clone", points.Model{Clones: true}},
 	{"sort", "Slice SliceStable SliceIsSorted", looks},
 	{"errors", "As", points.Model{Fills: 2, Extracts: true}},
 	{"reflect", "DeepEqual TypeOf TypeFor Value.Type Value.Kind", looks},

@@ -27,6 +27,9 @@
 // where the range ends. That release is noise too, so the steps are repeated until
 // nothing more is kept. What cannot be kept is reported (report.go).
 //
+// The counted values in Go memory may be the collector's to release, so whoever borrows
+// one keeps the memory reachable (pin.go).
+//
 // A release at the end of the range is the last only if the owner had died before
 // the view's last use. So keeping does not move the deaths of a right program.
 package views
@@ -43,6 +46,7 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
 
 // A Plan says what the twin of a declaration must do for its views.
@@ -57,9 +61,10 @@ type Plan struct {
 	Drops map[flow.Point][]*Keep
 	// Borrows has a bit for each operand of a call that must last for its statement.
 	Borrows map[*ast.CallExpr]uint32
-	// Pins has the calls whose operands the collector must not free before the
-	// function returns, because it could then release the owner of their results.
-	Pins map[*ast.CallExpr]bool
+	// Pins has what each function keeps reachable.
+	Pins Pins
+	// Encloses has the calls whose new result is sure to die with a block.
+	Encloses map[ast.Expr]bool
 	// Holds has what each closure must hold, by the keys of escape.Result.Closures.
 	Holds map[ast.Node]*Hold
 	// Carriers has the variables that may lead to a view whose owner is kept.
@@ -68,8 +73,18 @@ type Plan struct {
 	Releases []token.Pos
 
 	Warnings []ownership.Problem
-	// MemoryEscapes is set if a warning is about Go memory that holds counted values.
-	MemoryEscapes bool
+	// Escapes has the memory that would be right if it were the collector's.
+	Escapes []Escape
+}
+
+// An Escape is Go memory that outlives the block that releases what it holds.
+type Escape struct {
+	escape.Memory
+	// In is where it is made, and How says where it goes.
+	In  *program.Declaration
+	How string
+	// Warning is for when it cannot be given to the collector.
+	Warning ownership.Problem
 }
 
 // A Keep is a variable of the twin's that holds owners.
@@ -130,6 +145,9 @@ type Analyzer struct {
 
 	models   map[*types.Func]points.Model
 	counting map[*types.Package]bool
+	leads    map[types.Type]bool
+	deallocs map[*types.TypeName]map[*types.Var]*types.Func
+	censuses map[indexKey]*census
 	indexes  map[indexKey]*index
 	writers  map[*program.File]*text.Writer // only to ask what can be named
 }
@@ -140,7 +158,8 @@ func New(c *check.Checker) *Analyzer {
 		Checker: c, plain: c.NewTypes(nil),
 		decls: map[*program.Declaration]*flow.Decl{}, origins: map[*flow.Decl]*program.Declaration{}, funcs: map[*flow.Func]*function{},
 		models: map[*types.Func]points.Model{}, counting: map[*types.Package]bool{}, indexes: map[indexKey]*index{},
-		writers: map[*program.File]*text.Writer{},
+		censuses: map[indexKey]*census{},
+		leads:    map[types.Type]bool{}, deallocs: map[*types.TypeName]map[*types.Var]*types.Func{}, writers: map[*program.File]*text.Writer{},
 	}
 }
 
@@ -163,7 +182,7 @@ func (a *Analyzer) Plan(d *program.Declaration) *Plan {
 func newPlan() *Plan {
 	return &Plan{
 		Keeps: map[ast.Node][]*Keep{}, Takes: map[*ast.CallExpr][]Take{}, Sets: map[flow.Point][]Take{}, Drops: map[flow.Point][]*Keep{},
-		Borrows: map[*ast.CallExpr]uint32{}, Pins: map[*ast.CallExpr]bool{}, Holds: map[ast.Node]*Hold{},
+		Borrows: map[*ast.CallExpr]uint32{}, Pins: newPins(), Encloses: map[ast.Expr]bool{}, Holds: map[ast.Node]*Hold{},
 		Carriers: map[*types.Var]bool{},
 	}
 }
@@ -175,12 +194,13 @@ func (p *Plan) add(other *Plan) {
 	maps.Copy(p.Sets, other.Sets)
 	maps.Copy(p.Drops, other.Drops)
 	maps.Copy(p.Borrows, other.Borrows)
-	maps.Copy(p.Pins, other.Pins)
+	p.Pins.add(other.Pins)
+	maps.Copy(p.Encloses, other.Encloses)
 	maps.Copy(p.Carriers, other.Carriers)
 	maps.Copy(p.Holds, other.Holds)
-	p.MemoryEscapes = p.MemoryEscapes || other.MemoryEscapes
+	p.Escapes = append(p.Escapes, other.Escapes...)
 	p.Releases, p.Warnings = append(p.Releases, other.Releases...), append(p.Warnings, other.Warnings...)
 }
 
 // IsEmpty reports whether the twin needs nothing for the plan.
-func (p *Plan) IsEmpty() bool { return len(p.Keeps)+len(p.Borrows)+len(p.Pins) == 0 }
+func (p *Plan) IsEmpty() bool { return len(p.Keeps)+len(p.Borrows)+len(p.Pins.Of) == 0 }

@@ -4,7 +4,6 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/points"
@@ -150,8 +149,6 @@ func (w world) Expects(f *flow.Func, in *flow.Instr) bool {
 	s := w.summaryFor(points.Target{Lit: f})
 	return s != nil && s.expects[in]
 }
-
-func (w world) isTest() bool { return strings.HasSuffix(w.file.Path, "_test.go") }
 
 func (w world) Counts(fn *types.Func, i int) bool {
 	if w.IsStandard(fn.Pkg()) || w.TermsOf(fn) == nil {

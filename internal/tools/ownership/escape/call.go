@@ -31,7 +31,6 @@ type pendingCall struct {
 // keepers are the functions outside ARC source that are known to keep their
 // operands after the first. A pointer or view is otherwise taken to be lent.
 var keepers = []string{
-	"container/heap.Push",
 	"container/list.List.InsertAfter", "container/list.List.InsertBefore",
 	"container/list.List.PushBack", "container/list.List.PushFront",
 	"context.AfterFunc", "context.WithValue",
@@ -59,7 +58,13 @@ func (g *graph) call(e *ast.CallExpr) ref {
 		return ref{val: g.outside}
 	}
 	fun, args := g.operands(call)
-	return g.apply(call, fun, args)
+	r := g.apply(call, fun, args)
+	if allocates, reuses := g.env.Allocates(call); allocates && g.types.PointsToCounted(g.info.TypeOf(e)) {
+		r.val = g.union(r.val, g.copyOf(e, args, reuses))
+	} else {
+		g.enclose(call, &r)
+	}
+	return r
 }
 
 // operands evaluates a call's function value, if it has one, and its operands.
@@ -104,8 +109,10 @@ func (g *graph) operands(call ownership.Call) (fun *cell, args []argument) {
 		packed := args[call.FirstArg()+last:]
 		n := g.newNode(plain, plainClass, e)
 		t := call.Sig.Params().At(last).Type()
-		if g.types.PointsToCounted(t) {
-			n.kind, n.class = temp, countedClass
+		if m := (Memory{Expr: e, Kind: Packed}); g.isCollected(m) {
+			g.result.Packs[e] = true
+		} else if g.types.PointsToCounted(t) {
+			n.kind, n.class, n.memory = temp, countedClass, m
 		}
 		for _, arg := range packed {
 			g.flow(n.contents, arg.val, anyClass)
@@ -127,6 +134,8 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 
 	_, inPlace := ast.Unparen(call.Expr.Fun).(*ast.FuncLit)
 	scope := g.scope
+	copies, _ := g.env.Allocates(call)
+	copies = copies && g.types.PointsToCounted(call.Sig.Results().At(0).Type())
 	g.each(fun, func(n *node) { g.callValue(n, call, scope, args, results) })
 	if len(results) == 1 && mayBeView(call) {
 		g.flow(results[0], g.viewResult(args[0], call.Sig.Results().At(0).Type()), anyClass)
@@ -141,7 +150,7 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 			if slices.Contains(storing, ownership.FuncName(call.Func)) {
 				g.sink(heap, g.stored(call, i, arg), nil, arg.expr.Pos(), "is stored in an object")
 			}
-		case g.isRuntimeIterator(call.Expr.Fun):
+		case g.isRuntimeIterator(call.Expr.Fun), copies && g.classOf(arg.typ)&funcClass == 0: // see copyOf
 		case call.Is(keepers...) && i > 0:
 			g.sink(heap, arg.val, arg.typ, arg.expr.Pos(), "is kept by "+ownership.FuncName(call.Func))
 		case g.isCountedByLibrary(call, arg):

@@ -2,13 +2,10 @@ package escape
 
 import (
 	"cmp"
-	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
 	"slices"
-
-	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
 
 // decide reads the solved graph into the Result.
@@ -21,6 +18,7 @@ func (g *graph) decide() {
 			n.site.Home.Home = true
 		}
 	}
+	g.checkPiles()
 	for _, v := range g.vars {
 		g.checkVariable(v)
 	}
@@ -131,7 +129,7 @@ func (g *graph) checkVariable(v *Var) {
 		return v.scope.outlives(o.lifetime()) || v.scope == o.scope && v.scope.perTurn && o.v != nil && via.kind != view
 	}
 	g.escapes(v.node.contents, v.Obj.Type(), "is stored in "+v.Obj.Name()+", which outlives its variables", outlived, func(n *node) {
-		g.refuse(n, v.blame(ownerOf(n)), how)
+		g.outlive(n, v.blame(ownerOf(n)), how)
 	})
 }
 
@@ -151,54 +149,31 @@ func (v *Var) blame(o *node) token.Pos {
 func (g *graph) checkSink(s sink) {
 	outlived := func(o, _ *node) bool { return s.kind != returned || s.fn.scope.encloses(o.lifetime()) }
 	g.escapes(s.value, s.typ, s.how, outlived, func(n *node) {
-		// What is lent goes back to its lender. Where the rest goes is for package views to say.
-		if s.kind != unknown && (s.kind != returned || !n.lent) {
-			g.refuse(n, s.pos, s.how)
+		if s.kind != unknown {
+			g.outlive(n, s.pos, s.how)
+		} else { // where it goes is for package views to say
+			g.result.Lent[n.memory] = true
 		}
 	})
 }
 
-// refuse reports that a pointer to n outlives its owner, at pos, in the way
-// that how describes.
-func (g *graph) refuse(n *node, pos token.Pos, how string) {
-	const interfaceCure = "use arc.Any in place of the interface, or let the value reach its handles through an *arc.Box or arc.Weak"
-	doubt := func(pos token.Pos, format string, args ...any) {
-		if g.problem(pos, format, args...); !n.lent {
-			g.result.Doubts = append(g.result.Doubts, g.result.Problems[len(g.result.Problems)-1])
-		}
-	}
+// outlive notes that a pointer to n outlives its owner, at pos, in the way that how
+// describes. If n cannot be given to the collector, that is a problem.
+func (g *graph) outlive(n *node, pos token.Pos, how string) {
 	switch {
-	case n.lent:
-		doubt(pos, "%s is only lent for this call, and %s: copy the values out of it", n.syntax, how)
-	case n.kind == temp && n.elem != nil:
-		doubt(pos, "interface holding a counted result %s, where nothing would release it: %s", how, interfaceCure)
+	case n.memory != Memory{}:
+		if !g.isCollected(n.memory) {
+			g.result.Collected[n.memory] = how
+		}
+	case n.kind == temp:
+		g.problem(pos, "interface holding one of a call's several results %s, where nothing would release it: "+
+			"give the result a variable first", how)
 	case n.kind == variable:
-		doubt(pos, "pointer to %s %s, but its counted values are released when its block ends: "+
-			"use arc.New or arc.Box for what must outlive its block", n.v.Obj.Name(), how)
-	case n.box && g.types.IsForeign(g.info.TypeOf(n.syntax.(ast.Expr))):
-		doubt(pos, "interface or hand-counted struct holding %s %s, where nothing would release it: "+
-			"declare the struct in ARC source and use arc.New, or use arc.NewBox", types.ExprString(n.syntax.(ast.Expr)), how)
-	case n.box:
-		doubt(pos, "interface holding the counted value %s %s, where nothing would release it: %s",
-			types.ExprString(n.syntax.(ast.Expr)), how, interfaceCure)
+		g.problem(pos, "pointer to %s %s, but Go copies a result or the variable of a for statement, which the twin cannot follow: "+
+			"copy it to a new variable, and point to that", n.v.Obj.Name(), how)
 	default:
-		what, use := g.describe(n)
-		doubt(pos, "%s of counted values %s, where nothing would release them: use %s for what must outlive its block", what, how, use)
-	}
-}
-
-// describe names a piece of Go memory, and what would do in its place.
-func (g *graph) describe(n *node) (what, use string) {
-	if n.kind == temp {
-		return "variadic slice", "arc.Array"
-	}
-	switch t := g.info.TypeOf(n.syntax.(ast.Expr)); ownership.Core(t).(type) {
-	case *types.Slice:
-		return "Go slice", "arc.Array"
-	case *types.Map:
-		return "Go map", "arc.Map"
-	default:
-		return fmt.Sprintf("pointer to a new %s", types.TypeString(elemOf(t), func(*types.Package) string { return "" })), "arc.New or arc.Box"
+		g.problem(pos, "method value of the counted value %s %s, where nothing would release it: write a function literal",
+			types.ExprString(n.syntax.(ast.Expr)), how)
 	}
 }
 
@@ -239,15 +214,16 @@ func (g *graph) keepHidden(n *node) (found bool) {
 func (g *graph) hold(n *node) {
 	c := n.holder
 	g.owners(n, func(o, via *node) {
-		if o.lent {
-			return // there is no way to hold it, and the closure may well be waited for
+		if o.site != nil && !c.Once && o.site.Encloses {
+			g.outlive(o, n.syntax.Pos(), "is kept by a closure")
+			return
 		}
 		isResult := o.v != nil && slices.Contains(slices.Collect(o.scope.fn.sig.Results().Variables()), o.v.Obj)
 		if via.kind == view && (isResult || !n.sees(o)) {
 			return // package views keeps the owner by other means
 		}
 		if !n.sees(o) {
-			g.refuse(via, n.syntax.Pos(), "is used by this closure, which is made before it or outside its block")
+			g.outlive(via, n.syntax.Pos(), "is used by this closure, which is made before it or outside its block")
 			return
 		}
 		if isResult {

@@ -15,6 +15,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"maps"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
@@ -31,6 +32,9 @@ type Source struct {
 type Env interface {
 	// Contract returns the contract of a call.
 	Contract(ownership.Call) ownership.Contract
+	// Allocates reports whether a call is of a standard function that may return a new
+	// slice or map of its operands' elements, and whether it may return its first instead.
+	Allocates(ownership.Call) (allocates, reuses bool)
 	// IsARC reports whether fn is declared in ARC source.
 	IsARC(fn *types.Func) bool
 	// Implementations returns the methods in the ARC source of the caller's package
@@ -46,7 +50,8 @@ type Result struct {
 	// Vars has every local variable, parameter and named result.
 	Vars map[*types.Var]*Var
 	// Sites has each expression that allocates Go memory for counted values: a
-	// literal of a slice or map, &T{}, make, new and append.
+	// literal of a slice or map, &T{}, make, new, append, and the calls of
+	// Env.Allocates. It also has the calls whose new result may die with a block.
 	Sites map[ast.Expr]*Site
 	// Boxes has each counted value that is copied into something that will not
 	// release it: an interface, a method value, or a field that only lends.
@@ -54,6 +59,11 @@ type Result struct {
 	// Closures has those that outlive something that they refer to, by their
 	// *ast.FuncLit, method value, *ast.GoStmt, or call that runs one once.
 	Closures map[ast.Node]*Closure
+	// Packs has the calls whose variadic arguments go in a slice of the collector's.
+	Packs map[ast.Expr]bool
+	// Retagged has each struct that is assigned to a type which it would be identical
+	// to but for the tags that a twin adds, and that type.
+	Retagged map[ast.Expr]types.Type
 	// Temps has the temporaries that must outlive their statement.
 	Temps map[ast.Expr]Extent
 	// Admitted has each uncounted value that becomes one of a library's counted
@@ -62,10 +72,37 @@ type Result struct {
 	// Conversions lists the places where a value becomes an interface.
 	Conversions []Conversion
 	Problems    []ownership.Problem
-	// Doubts has the Problems that say that counted memory outlives its block. This
-	// analysis is blind to fields and to control flow, so they may be false.
-	Doubts []ownership.Problem
+	// Collected has the memory that is the collector's, and why.
+	Collected map[Memory]string
+	// Lent has the other memory that is given to code which may keep it.
+	Lent map[Memory]bool
 }
+
+// A Memory names some Go memory that holds counted values: what an expression allocates,
+// or the copy of it in an interface, or its variadic arguments; or else a variable.
+type Memory struct {
+	Expr ast.Expr
+	Var  *types.Var
+	Kind MemoryKind
+}
+
+// Pos returns where m is made.
+func (m Memory) Pos() token.Pos {
+	if m.Var != nil {
+		return m.Var.Pos()
+	}
+	return m.Expr.Pos()
+}
+
+// A MemoryKind tells apart the memory of one expression.
+type MemoryKind uint8
+
+// The kinds.
+const (
+	Allocated MemoryKind = iota
+	Boxed
+	Packed
+)
 
 // An Extent says how much longer than its block or statement something lives.
 type Extent uint8
@@ -100,6 +137,8 @@ type Var struct {
 	AddressTaken      bool
 	Captured          bool
 	AssignedInClosure bool
+	// Collected reports that it outlives its block, and so is the collector's.
+	Collected bool
 	// Distinct reports that a pointer into it may outlive one turn of a loop, so
 	// each turn needs a variable of its own.
 	Distinct bool
@@ -121,12 +160,26 @@ type Var struct {
 	firstAppend ast.Expr
 }
 
+// IsMovable reports whether v could be given to the collector. Go itself copies a
+// result, and the variable of a for statement.
+func (v *Var) IsMovable() bool { return v.Obj.Kind() != types.ResultVar && !v.InForHeader }
+
 // A Site is a piece of Go memory that holds counted values.
 type Site struct {
+	// Memory is its name. It is zero if the collector could not own it.
+	Memory Memory
 	// Home is the variable whose block it lives for. If nil, it is a temporary,
 	// with the given Extent.
 	Home   *Var
 	Extent Extent
+	// Collected is set if it is the collector's instead.
+	Collected bool
+	// Encloses is set if a callee makes it, and gives it to the collector. It is result
+	// number Result, and its Home may release it sooner.
+	Encloses bool
+	Result   int
+	// Interface is what a box is converted to, unless it is in a method value.
+	Interface types.Type
 }
 
 // A Closure keeps what it refers to.
@@ -163,6 +216,7 @@ type Analyzer struct {
 	classes   map[types.Type]class
 	summaries map[operand]*summary
 	stale     []*summary
+	fresh     map[ast.Node]uint32 // by declaration
 }
 
 // NewAnalyzer returns an analyzer that asks env about callees. If no other
@@ -173,13 +227,22 @@ func NewAnalyzer(env Env, foreign ownership.Foreign) *Analyzer {
 		generous:  ownership.Types{Param: func(*types.TypeParam) bool { return true }, Foreign: foreign},
 		classes:   map[types.Type]class{},
 		summaries: map[operand]*summary{},
+		fresh:     map[ast.Node]uint32{},
 	}
 }
 
-// Analyze describes a declaration, in which ts says what is counted.
-func (a *Analyzer) Analyze(src *Source, ts *ownership.Types) *Result {
-	g := a.newGraph(src, ts, nil)
-	g.build()
-	g.decide()
-	return g.result
+// Analyze describes a declaration, in which ts says what is counted. The memory that
+// is seen to outlive its block is given to the collector, as is that in collected.
+func (a *Analyzer) Analyze(src *Source, ts *ownership.Types, collected map[Memory]string) *Result {
+	all := map[Memory]string{}
+	maps.Copy(all, collected)
+	for {
+		g := a.newGraph(src, ts, nil)
+		g.result.Collected = all
+		before := len(all)
+		g.build()
+		if g.decide(); len(all) == before {
+			return g.result
+		}
+	}
 }

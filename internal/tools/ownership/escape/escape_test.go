@@ -30,7 +30,7 @@ func f() {
 
 func mk() arc.Bytes { return arc.NewBytes(1) }
 `)
-	result := f.Analyzer.Analyze(&compiletest.Func(t, f, "f").Source, f.NewTypes(nil))
+	result := f.Analyzer.Analyze(&compiletest.Func(t, f, "f").Source, f.NewTypes(nil), nil)
 	extents := map[string]escape.Extent{"deferred": escape.Deferred, "started": escape.Held, "stored": escape.Held, "viewed": escape.Held}
 	for obj, v := range result.Vars {
 		if name := obj.Name(); v.Extent != extents[name] || v.Home != (name == "outer") {

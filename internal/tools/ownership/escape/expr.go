@@ -77,9 +77,7 @@ func (g *graph) temporary(val *cell, t types.Type, e ast.Expr) ref {
 func (g *graph) allocate(e ast.Expr, t types.Type, contents ...*cell) *cell {
 	n := g.newNode(plain, plainClass, e)
 	if g.types.PointsToCounted(t) {
-		n.kind, n.class, n.site = site, countedClass, new(Site)
-		g.result.Sites[e] = n.site
-		g.sites = append(g.sites, n)
+		g.result.Sites[e] = g.newSite(n, Memory{Expr: e})
 	}
 	for _, c := range contents {
 		g.flow(n.contents, c, anyClass)
@@ -87,22 +85,39 @@ func (g *graph) allocate(e ast.Expr, t types.Type, contents ...*cell) *cell {
 	return g.pointerTo(n)
 }
 
-// box returns a pointer to a copy of the counted value e.
-func (g *graph) box(e ast.Expr, val *cell) *cell {
-	n := g.newNode(site, countedClass, e)
-	n.site, n.box = new(Site), true
+// newSite makes the plain node n a site, unless it is the collector's.
+func (g *graph) newSite(n *node, m Memory) *Site {
+	if g.isCollected(m) {
+		return &Site{Memory: m, Collected: true}
+	}
+	n.kind, n.class, n.site, n.memory = site, countedClass, &Site{Memory: m}, m
+	g.sites = append(g.sites, n)
+	return n.site
+}
+
+func (g *graph) isCollected(m Memory) bool { return g.result.Collected[m] != "" }
+
+// box returns a pointer to a copy of the counted value e, in an interface of type to,
+// or else in a method value.
+func (g *graph) box(e ast.Expr, val *cell, to types.Type) *cell {
+	n := g.newNode(plain, plainClass, e)
+	g.result.Boxes[e] = g.newSite(n, Memory{Expr: e, Kind: Boxed})
+	if g.result.Boxes[e].Interface, n.box = to, true; to == nil {
+		n.memory, n.site.Memory = Memory{}, Memory{}
+	}
 	if v := g.root(e); v != nil {
 		n.original = v.node
 	}
-	g.result.Boxes[e] = n.site
-	g.sites = append(g.sites, n)
 	g.flow(n.contents, val, anyClass)
 	return g.cellOf(n)
 }
 
 // lender stands for the type of a field that holds a reference without owning it.
 // To store in one is like storing in an interface.
-var lender types.Type = types.NewInterfaceType(nil, nil)
+var lender types.Type = types.NewNamed(types.NewTypeName(token.NoPos, nil, "lender", nil), types.NewInterfaceType(nil, nil), nil)
+
+// IsLent reports whether a box is in such a field.
+func (s *Site) IsLent() bool { return s.Interface == lender }
 
 // destType returns the type that a value is converted to when it is assigned to e.
 func (g *graph) destType(e ast.Expr) types.Type {
@@ -120,6 +135,9 @@ func (g *graph) evalAs(e ast.Expr, t types.Type) *cell {
 // convert handles the assignment of val to another type. The expression e is
 // nil if the value has none of its own.
 func (g *graph) convert(val *cell, from, to types.Type, e ast.Expr, pos token.Pos) *cell {
+	if e != nil && DifferOnlyByName(from, to) {
+		g.result.Retagged[e] = to
+	}
 	if from == nil || !ownership.IsInterface(to) || types.Identical(from, to) || from == types.Typ[types.UntypedNil] {
 		return val
 	}
@@ -141,7 +159,15 @@ func (g *graph) convert(val *cell, from, to types.Type, e ast.Expr, pos token.Po
 			"give it a variable of its own type first")
 		return val
 	}
-	return g.union(val, g.box(e, val))
+	return g.union(val, g.box(e, val, to))
+}
+
+// DifferOnlyByName reports whether one of two struct types, which may be nil, has a name
+// and the other has none.
+func DifferOnlyByName(x, y types.Type) bool {
+	_, xPlain := types.Unalias(x).(*types.Struct)
+	_, yPlain := types.Unalias(y).(*types.Struct)
+	return x != nil && y != nil && xPlain != yPlain && types.Identical(x.Underlying(), y.Underlying())
 }
 
 func (g *graph) problem(pos token.Pos, format string, args ...any) {
@@ -183,7 +209,7 @@ func (g *graph) eval(e ast.Expr) ref {
 	}
 	t := g.info.TypeOf(e)
 	if fn := g.namedFunc(e); fn != nil {
-		return ref{val: g.funcValue(e, fn)}
+		return ref{val: g.cellOf(&node{kind: outside, class: funcClass, callee: fn.Origin()})}
 	}
 	switch e := e.(type) {
 	case *ast.ParenExpr:
@@ -217,7 +243,9 @@ func (g *graph) eval(e ast.Expr) ref {
 		return g.call(e)
 	case *ast.BinaryExpr:
 		g.eval(e.X)
-		g.eval(e.Y)
+		if g.eval(e.Y); DifferOnlyByName(g.info.TypeOf(e.Y), g.info.TypeOf(e.X)) {
+			g.result.Retagged[e.Y] = g.info.TypeOf(e.X)
+		}
 	case *ast.UnaryExpr:
 		if lit, ok := ast.Unparen(e.X).(*ast.CompositeLit); ok && e.Op == token.AND {
 			return ref{val: g.allocate(e, t, g.eval(lit).val)}
@@ -366,9 +394,8 @@ func (g *graph) selector(e *ast.SelectorExpr) ref {
 	g.closures = append(g.closures, n)
 	recv, t := g.receiver(e)
 	n.callee, n.bound = s.Obj().(*types.Func).Origin(), []argument{{recv, t, e.X}}
-	g.lendTo(n, e)
 	if g.flow(n.contents, recv.val, anyClass); g.types.Counted(t) {
-		g.flow(n.contents, g.box(e.X, recv.val), anyClass)
+		g.flow(n.contents, g.box(e.X, recv.val, nil), anyClass)
 	}
 	g.sink(unknown, g.load(recv.val, anyClass), nil, e.Pos(), "is reached by a method value")
 	return ref{val: g.cellOf(n)}

@@ -30,31 +30,6 @@ func (g *graph) namedFunc(e ast.Expr) *types.Func {
 	return nil
 }
 
-// funcValue returns the value of e, which names fn.
-func (g *graph) funcValue(e ast.Expr, fn *types.Func) *cell {
-	n := &node{kind: outside, class: funcClass, callee: fn.Origin()}
-	g.lendTo(n, e)
-	return g.cellOf(n)
-}
-
-// lendTo gives the function value n, which e makes, what a literal would be lent.
-// Whoever calls it cannot see what it keeps.
-func (g *graph) lendTo(n *node, e ast.Expr) {
-	sig, ok := g.info.TypeOf(e).(*types.Signature)
-	if !ok || g.summarising != nil {
-		return
-	}
-	operands := ownership.Operands(n.callee.Signature())
-	for i, param := range slices.Collect(sig.Params().Variables()) {
-		i += len(n.bound)
-		name := operands[i].Name()
-		if loan := g.loan(types.NewParam(e.Pos(), nil, name, param.Type())); loan != nil && g.env.IsARC(n.callee) {
-			call := ownership.Call{Func: n.callee, Sig: sig}
-			g.calls = append(g.calls, &pendingCall{call, g.scope, i, argument{ref{val: loan}, param.Type(), e}, nil})
-		}
-	}
-}
-
 // callValue models a call, in the given scope, whose function value may be n.
 func (g *graph) callValue(n *node, call ownership.Call, s *scope, args []argument, results []*cell) {
 	// The analysis is blind to fields, so n may have another signature than the call.

@@ -14,7 +14,8 @@ type scope struct {
 	parent *scope
 	depth  int
 	fn     *function
-	inLoop bool
+	// isLoop is set if it is the loop's own.
+	inLoop, isLoop bool
 	// perTurn marks the header of a for statement, whose variables are copied
 	// for each turn.
 	perTurn bool
@@ -75,8 +76,9 @@ type node struct {
 	holder *Closure // of a closure that keeps what it refers to
 	fn     *function
 	box    bool // the site is the copy in an interface or method value
-	lent   bool // the temp is memory that a caller has lent; see loan
 	source int
+	// memory names it, if it can be given to the collector.
+	memory Memory
 
 	// callee is the function that a function value calls, if known, and bound has
 	// the receiver of a method value.
@@ -139,6 +141,8 @@ type graph struct {
 	calls    []*pendingCall
 	// selfAppends has the call in each v = append(v, ...).
 	selfAppends map[*ast.CallExpr]*Var
+	// grows has the standard calls that allocate only when their slice is full.
+	grows map[*ast.CallExpr]bool
 	// carried has the variables that go along with the value being built, so
 	// that a view of one is safe in it.
 	carried map[*Var]int
@@ -151,10 +155,11 @@ type graph struct {
 func (a *Analyzer) newGraph(src *Source, ts *ownership.Types, s *summary) *graph {
 	g := &graph{
 		Analyzer: a, src: src, info: src.Info, types: ts, summarising: s,
-		carried: map[*Var]int{}, selfAppends: map[*ast.CallExpr]*Var{},
+		carried: map[*Var]int{}, selfAppends: map[*ast.CallExpr]*Var{}, grows: map[*ast.CallExpr]bool{},
 		result: &Result{
 			Vars: map[*types.Var]*Var{}, Sites: map[ast.Expr]*Site{}, Boxes: map[ast.Expr]*Site{},
 			Closures: map[ast.Node]*Closure{}, Temps: map[ast.Expr]Extent{}, Admitted: map[ast.Expr]types.Type{},
+			Lent: map[Memory]bool{}, Packs: map[ast.Expr]bool{}, Retagged: map[ast.Expr]types.Type{},
 		},
 	}
 	g.outside = g.cellOf(&node{kind: outside, class: anyClass})

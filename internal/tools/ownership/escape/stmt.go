@@ -31,7 +31,7 @@ func (g *graph) build() {
 // enter opens a scope, and returns the function that closes it.
 func (g *graph) enter(loop bool) (leave func()) {
 	outer := g.scope
-	g.scope = &scope{parent: outer, depth: outer.depth + 1, fn: outer.fn, inLoop: loop || outer.inLoop}
+	g.scope = &scope{parent: outer, depth: outer.depth + 1, fn: outer.fn, inLoop: loop || outer.inLoop, isLoop: loop}
 	return func() { g.scope = outer }
 }
 
@@ -54,7 +54,6 @@ func (g *graph) function(fn *function, body *ast.BlockStmt) {
 			g.flow(v.node.contents, g.outside, g.classOf(param.Type()))
 		}
 		if fn.node != nil && !fn.inPlace {
-			g.flow(v.node.contents, g.loan(param), anyClass)
 			g.flow(v.node.contents, g.cellOf(&node{kind: outside, class: anyClass, param: v}), g.classOf(param.Type()))
 		}
 	}
@@ -68,19 +67,6 @@ func (g *graph) function(fn *function, body *ast.BlockStmt) {
 	}
 	g.scope.inLoop = fn.hasGoto
 	g.stmts(body.List)
-}
-
-// loan returns what the parameter of a callback, or the variable of a loop over a
-// function, points to if that is counted memory of the caller's. It lasts no longer
-// than the current scope. A pointer to a struct is more likely a view, and is left.
-func (g *graph) loan(v *types.Var) *cell {
-	_, toStruct := ownership.Core(elemOf(v.Type())).(*types.Struct)
-	if !g.types.PointsToCounted(v.Type()) || ownership.IsPointer(v.Type()) && toStruct && !ownership.IsHandle(elemOf(v.Type())) {
-		return nil
-	}
-	n := g.newNode(temp, countedClass, &ast.Ident{NamePos: v.Pos(), Name: v.Name()})
-	n.lent = true
-	return g.cellOf(n)
 }
 
 func (g *graph) sinkResult(i int, c *cell, pos token.Pos) {
@@ -97,8 +83,11 @@ func (g *graph) declare(obj *types.Var, pos token.Pos) *Var {
 		scope: g.scope, declared: pos,
 	}
 	v.node = g.newNode(variable, plainClass, nil)
-	if g.types.Counted(obj.Type()) {
+	if v.Collected = g.isCollected(Memory{Var: obj}); g.types.Counted(obj.Type()) && !v.Collected {
 		v.node.class = countedClass
+		if v.IsMovable() {
+			v.node.memory = Memory{Var: obj}
+		}
 	}
 	v.node.v, v.address = v, g.pointerTo(v.node)
 	g.result.Vars[obj] = v
@@ -356,26 +345,7 @@ func (g *graph) rangeStmt(s *ast.RangeStmt) {
 	defer g.enter(true)()
 	g.bind(s.Key, g.filter(g.classOf(key), from), key, s.X, s)
 	g.bind(s.Value, g.filter(g.classOf(value), from), value, s.X, s)
-	if _, isFunc := ownership.Core(g.info.TypeOf(s.X)).(*types.Signature); isFunc && !g.isStandardIterator(s.X) {
-		for _, e := range []ast.Expr{s.Key, s.Value} {
-			id, _ := e.(*ast.Ident)
-			if obj, ok := g.info.Defs[id].(*types.Var); ok && g.result.Vars[obj] != nil {
-				g.flow(g.result.Vars[obj].node.contents, g.loan(obj), anyClass)
-			}
-		}
-	}
 	g.stmt(s.Body)
-}
-
-// isStandardIterator reports whether e iterates over a Go slice or map, and so
-// yields nothing of its own.
-func (g *graph) isStandardIterator(e ast.Expr) bool {
-	expr, _ := ast.Unparen(e).(*ast.CallExpr)
-	if expr == nil {
-		return false
-	}
-	call, _ := ownership.ParseCall(g.info, expr)
-	return call.Func != nil && call.Func.Pkg() != nil && (call.Func.Pkg().Path() == "slices" || call.Func.Pkg().Path() == "maps")
 }
 
 // RangeTypes returns the types of the values that ranging over t gives. Either

@@ -3,150 +3,341 @@
 package main
 
 import (
-	"slices"
-	"strings"
+	"container/heap"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/arc-for-go/arc"
 )
 
-// Prints: end ~last ~c ~b ~a ~first
-func sliceDiesWithItsVariable() {
-	first := mk("first")
-	var s []ref
-	for _, n := range []string{"a", "b", "c"} {
-		s = append(s, mk(n))
+// settle runs f, and then the collector until nothing that f made is alive.
+func settle(f func()) {
+	before := live()
+	f()
+	for range 200 {
+		if live() == before {
+			return
+		}
+		runtime.GC()
+		runtime.Gosched()
 	}
-	last := mk("last")
-	_, _, _ = first, s, last
-	say("end")
 }
 
-// Prints: ~a c ~b ~c
-func elementAssignment() {
-	s := []ref{mk("a")}
-	s = append(s, mk("b"))
-	s[0] = mk("c")
-	show(s[0])
+type crate struct {
+	r    ref
+	rest []ref
 }
 
-// Prints: a c ~b ~c ~a
-func aliasKeepsOldArray() {
-	s := []ref{mk("a")}
-	t := s
-	s = append(s, mk("b"))
-	s[0] = mk("c")
-	show(t[0])
-	show(s[0])
+func newCrate(name string) *crate { return &crate{r: mk(name)} }
+
+func openCrate(name string) (*crate, error) {
+	if name == "" {
+		return nil, errors.New("no name")
+	}
+	return newCrate(name), nil
 }
 
-// Prints: ~b a c ~c ~a
-func deleteIdiom() {
-	s := []ref{mk("a"), mk("b"), mk("c")}
-	s = append(s[:1], s[2:]...)
-	for _, r := range s {
+func listOf(names ...string) (list []ref) {
+	for _, n := range names {
+		list = append(list, mk(n))
+	}
+	return list
+}
+
+func tableOf(name string) map[string]ref { return map[string]ref{name: mk(name)} }
+
+// Prints: a ~a b ~b true c d e ~e ~d ~c f ~f end
+func newMemoryDiesInItsCallersBlock() {
+	show(newCrate("a").r)
+	if c, err := openCrate("b"); err == nil {
+		show(c.r)
+	}
+	if c, _ := openCrate(""); true {
+		say(c == nil)
+	}
+	for _, r := range listOf("c", "d", "e") {
 		show(r)
 	}
-}
-
-// Prints: ~x a ~b ~a end
-func copyAndClear() {
-	s, t := []ref{mk("a"), mk("b")}, []ref{mk("x")}
-	copy(t, s)
-	show(t[0])
-	clear(s)
-	clear(t)
+	show(tableOf("f")["f"])
 	say("end")
 }
 
-// Prints: a b c ~c ~b ~a
-func sorting() {
-	s := []ref{mk("c"), mk("a"), mk("b")}
-	slices.SortFunc(s, func(x, y ref) int { return strings.Compare(name(x), name(y)) })
-	for r := range slices.Values(s) {
-		show(r)
+var lastCrate *crate
+
+func registered(name string) *crate {
+	c := newCrate(name)
+	lastCrate = c
+	return c
+}
+
+// Prints: a a ~a b ~b
+func keptMemoryWaits() {
+	settle(func() {
+		show(registered("a").r)
+		runtime.GC()
+		show(lastCrate.r)
+		lastCrate.r = mk("b")
+		show(lastCrate.r)
+		lastCrate = nil
+	})
+}
+
+func (c *crate) add(r ref) { c.rest = append(c.rest, r) }
+
+// Prints: b ~a ~b
+func sliceField() {
+	settle(func() {
+		c := crate{r: mk("a")}
+		c.add(mk("b"))
+		show(c.rest[0])
+	})
+}
+
+func addressOf(name string) (*ref, func() string) {
+	r := mk("old")
+	r = mk(name)
+	return &r, func() string { return r.Get().name }
+}
+
+// Prints: ~old ~a b ~b
+func variableOutlivesItsBlock() {
+	settle(func() {
+		p, get := addressOf("a")
+		*p = mk("b")
+		runtime.GC()
+		words <- get()
+	})
+}
+
+var gathered []ref
+
+func gather(list ...ref) { gathered = list }
+
+// Prints: a ~a
+func variadicSliceIsKept() {
+	settle(func() {
+		gather(mk("a"))
+		runtime.GC()
+		show(gathered[0])
+		gathered = nil
+	})
+}
+
+type tagError struct{ tag ref }
+
+func (e tagError) Error() string { return name(e.tag) }
+
+func failWith(name string) error { return fmt.Errorf("wrapped: %w", tagError{mk(name)}) }
+
+// Prints: a a ~a
+func errorsThatHoldHandles() {
+	settle(func() {
+		err := failWith("a")
+		runtime.GC()
+		var target tagError
+		if errors.As(err, &target) {
+			show(target.tag)
+		}
+		if e, ok := errors.AsType[tagError](err); ok {
+			show(e.tag)
+		}
+	})
+}
+
+// Prints: a ~a
+func panicValue() {
+	settle(func() {
+		defer func() { runtime.GC(); show(recover().(ref)) }()
+		panic(mk("a"))
+	})
+}
+
+// Prints: a ~a full ~c b ~b ~d
+func goChannels() {
+	settle(func() {
+		c := make(chan ref, 1)
+		c <- mk("a")
+		show(<-c)
+		for _, n := range []string{"b", "c"} {
+			select {
+			case c <- mk(n):
+			default:
+				say("full")
+			}
+		}
+		select {
+		case r := <-c:
+			show(r)
+		default:
+		}
+		c <- mk("d")
+	})
+}
+
+type ring struct {
+	r          ref
+	prev, next *ring
+}
+
+func newRing(n int) *ring {
+	first := &ring{}
+	first.prev, first.next = first, first
+	for range n {
+		e := &ring{prev: first, next: first.next}
+		e.next.prev, first.next = e, e
 	}
+	return first
 }
 
-// Prints: ~a c true ~b nil ~d ~c
-func mapValues() {
-	m := map[string]ref{"1": mk("a"), "2": mk("b")}
-	m["1"] = mk("c")
-	m["3"] = mk("d")
-	r, ok := m["1"]
-	show(r)
-	say(ok)
-	delete(m, "2")
-	show(m["2"])
+var theRing *ring
+
+// Prints: ~a b ~b
+func memoryThatReachesItself() {
+	settle(func() {
+		theRing = newRing(1000)
+		theRing.prev.r = mk("a")
+		theRing.prev.r, theRing.next.r = theRing.next.r, mk("b")
+		runtime.GC()
+		show(theRing.next.r)
+		theRing = nil
+	})
 }
 
-// Prints: 2 ~a 0 end ~b
-func mapKeys() {
-	seen := map[ref]int{}
-	{
-		a := mk("a")
-		seen[a]++
-		seen[a] += 1
+type contextKey struct{}
+
+type queue []ref
+
+func (q queue) Len() int           { return len(q) }
+func (q queue) Less(i, j int) bool { return name(q[i]) < name(q[j]) }
+func (q queue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *queue) Push(x any)        { *q = append(*q, x.(ref)) }
+
+func (q *queue) Pop() any {
+	last := (*q)[len(*q)-1]
+	clear((*q)[len(*q)-1:])
+	*q = (*q)[:len(*q)-1]
+	return last
+}
+
+// Prints: a ~a b ~b c ~c d ~d e ~e
+func standardContainers() {
+	settle(func() {
+		var q queue
+		heap.Push(&q, mk("a"))
+		show(heap.Pop(&q).(ref))
+	})
+	settle(func() {
+		var m sync.Map
+		m.Store(1, mk("b"))
+		runtime.GC()
+		v, _ := m.Load(1)
+		show(v.(ref))
+	})
+	settle(func() {
+		pool := sync.Pool{New: func() any { return newCrate("c") }}
+		c := pool.Get().(*crate)
+		show(c.r)
+		pool.Put(c)
+	})
+	settle(func() {
+		ctx := context.WithValue(context.Background(), contextKey{}, mk("d"))
+		runtime.GC()
+		show(ctx.Value(contextKey{}).(ref))
+	})
+	settle(func() {
+		var p atomic.Pointer[crate]
+		p.Store(newCrate("e"))
+		runtime.GC()
+		show(p.Load().r)
+	})
+}
+
+type blob struct {
+	data arc.Bytes
+	next *blob
+}
+
+var blobs []*blob
+
+func takeBlob() *blob {
+	blobs = append(blobs, &blob{data: arc.CopyBytes([]byte("text")), next: &blob{data: arc.CopyBytes([]byte("more"))}})
+	b := blobs[0]
+	blobs = nil
+	return b
+}
+
+func churn() {
+	for range 3 {
+		runtime.GC()
+		runtime.Gosched()
 	}
-	for k, n := range seen {
-		say(n)
-		delete(seen, k)
-	}
-	say(len(seen))
-	seen[mk("b")] = 1
-	say("end")
+	overwrite()
 }
 
-// Prints: a b ~b ~a
-func nestedContainers() {
-	groups := map[string][]ref{"x": {mk("a")}}
-	groups["y"] = append(groups["y"], mk("b"))
-	show(groups["x"][0])
-	show(groups["y"][0])
+func (b *blob) text() []byte { return b.data.Data() }
+
+// Prints: text text text more text
+func viewsOfMemoryThatNothingReaches() {
+	settle(func() {
+		data := takeBlob().data.Data()
+		churn()
+		say(string(data))
+
+		data = takeBlob().text()
+		churn()
+		say(string(data))
+
+		var first []byte
+		for b := takeBlob(); b != nil; b = b.next {
+			if first == nil {
+				first = b.data.Data()
+			}
+			churn()
+			say(string(b.data.Data()))
+		}
+		churn()
+		say(string(first))
+	})
 }
 
-// Prints: a b ~b ~a end
-func localPointers() {
-	{
-		p, q := &pair{a: mk("a")}, new(pair)
-		q.b = mk("b")
-		show(p.a)
-		show([]*pair{{a: q.b}}[0].a)
-	}
-	say("end")
+var hooks struct{ onCrate func(*crate) }
+
+// Prints: a ~a end b ~b
+func callbacksOfThePackagesOwnTypes() {
+	settle(func() {
+		visitors.look = func(p *pair) { show(p.a) }
+		visitors.look(&pair{a: mk("a")})
+		say("end")
+
+		hooks.onCrate = func(c *crate) { lastCrate = c }
+		hooks.onCrate(&crate{r: mk("b")})
+		runtime.GC()
+		show(lastCrate.r)
+		lastCrate = nil
+	})
 }
 
-func fillSlice(s []ref) { s[0] = mk("filled") }
+var visitors struct{ look func(*pair) }
 
-// Prints: ~a filled ~filled
-func calleeAssignsElement() {
-	s := []ref{mk("a")}
-	fillSlice(s)
-	show(s[0])
+type couple[K, V any] struct {
+	key K
+	val V
 }
 
-// Prints: end a ~a
-func outerVariableDecidesLifetime() {
-	var s []ref
-	{
-		t := []ref{mk("a")}
-		s = t
-	}
-	say("end")
-	show(s[0])
-}
-
-// Go fills a map literal entry by entry, so the first is read before the call.
-//
-// Prints: g ~g
-func mapLiteralEntrySurvivesLaterCall() {
-	global = mk("g")
-	m := map[string]ref{"first": global, forget(): {}}
-	show(m["first"])
-}
-
-// Prints: a ~b ~a
-func deferredCopyOfGrownSlice() {
-	dst := make([]ref, 1)
-	defer func() { show(dst[0]) }()
-	s := []ref{mk("a")}
-	defer copy(dst, s)
-	s = append(s, mk("b"))
+// Prints: a true ~a
+func structsOfNoName() {
+	var c couple[int, ref] = struct {
+		key int
+		val ref
+	}{1, mk("a")}
+	var plain struct {
+		key int
+		val ref
+	} = c
+	show(plain.val)
+	say(c == plain)
 }

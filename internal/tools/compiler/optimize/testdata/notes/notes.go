@@ -81,7 +81,7 @@ func underLock(mu *sync.Mutex) (count int) {
 
 func build(depth int) ref {
 	if depth == 0 {
-		return arc.New(node{})
+		return arc.New(node{}) // NOTE `node stays on the Go heap: its field name, a string`
 	}
 	return arc.New(node{left: build(depth - 1), right: build(depth - 1)})
 }
@@ -167,4 +167,15 @@ func piles() {
 		clear(reused)
 		reused = reused[:0]
 	}
+}
+
+var registry []*node
+
+func newNode() *node {
+	return &node{} // NOTE `late release: &node{} waits for the collector, because it is returned, unless it dies in its caller's block`
+}
+
+func registerNode() {
+	_ = newNode().name
+	registry = append(registry, newNode()) // NOTE `the result of newNode waits for the collector, because it is stored`
 }

@@ -149,3 +149,22 @@ func Sometimes(a Array, now bool) {
 func Both() []Array { return []Array{NewArray("a"), NewArray("b")} }
 
 func Stream() iter.Seq[Array] { return nil }
+
+// Fresh gives each array to the loop, as its body shows.
+func Fresh(names ...string) iter.Seq[Array] {
+	return func(yield func(Array) bool) {
+		for _, name := range names {
+			if !yield(NewArray(name)) {
+				return
+			}
+		}
+	}
+}
+
+// Drain takes over what its iterator gives.
+func Drain(seq iter.Seq[Array]) {
+	for a := range seq {
+		Say(a.Name())
+		a.Release()
+	}
+}

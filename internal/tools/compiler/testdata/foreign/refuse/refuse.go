@@ -17,13 +17,11 @@ func unknown(s lib.Source, a lib.Array) {
 	s.Pull()               // ERROR `cannot call Source.Pull from ARC source: it is not known whether it only lends.*//arc:borrowed.*arc.toml.*names = \["Source.Pull"\] and results = \["borrowed"\]`
 	lib.Sometimes(a, true) // ERROR `it is not known whether it takes over a: write //arc:consumes a`
 	lib.Both()             // ERROR `references inside a \[\]lib.Array`
-	lib.Stream()           // ERROR `it is not known whether it only lends`
+	lib.Stream()           // ERROR `it is not known whether the function that it returns gives or lends.*names = \["Stream.result"\]`
 }
 
-func inHandCountedStruct(o *lib.Options, ch chan lib.Options) lib.Options {
-	o.Values = lib.NewInts("a")                  // ERROR `hand-counted struct holding`
-	<-ch                                         // ERROR `holds references that are counted by hand`
-	return lib.Options{Values: lib.NewInts("b")} // ERROR `hand-counted struct holding.*is returned`
+func inHandCountedStruct(ch chan lib.Options) {
+	<-ch // ERROR `holds references that are counted by hand`
 }
 
 func inPlace(l lib.List, ds []lib.Datum, d lib.Datum) {

@@ -44,3 +44,11 @@ var kept string
 func remember(n namer) { kept = n.Name() } // WARNING `is stored in the package variable kept`
 
 func asAnotherInterface(a lib.Array) { remember(a) }
+
+func inInterface(a lib.Array) any {
+	return a // WARNING `an interface that holds a is returned, and the collector cannot tell`
+}
+
+func inHandCountedStruct(a lib.Array) lib.Options {
+	return lib.Options{Values: a} // WARNING `a is put in a struct that is counted by hand and is returned`
+}

@@ -2,20 +2,10 @@
 
 package lib
 
-// Collect can take plain types only, since it returns a slice.
-func Collect[T any](v T) []T { return []T{v} }
+import "unique"
 
-// Indirect passes its parameter to Collect.
-func Indirect[T any](v T) int { return len(Collect(v)) }
+// Intern can take plain types only.
+func Intern[T comparable](v T) unique.Handle[T] { return unique.Make(v) }
 
-// A List keeps its elements in a Go slice.
-type List[T any] struct{ items []T }
-
-// Add adds v.
-func (l *List[T]) Add(v T) { l.items = append(l.items, v) }
-
-// Kept is where Keep puts things.
-var Kept any
-
-// Keep keeps x.
-func Keep(x any) { Kept = x }
+// Indirect passes its parameter to Intern.
+func Indirect[T comparable](v T) { Intern(v) }

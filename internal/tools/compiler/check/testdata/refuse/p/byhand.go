@@ -35,9 +35,9 @@ func throughInterfaces(r ref, l *lender) {
 }
 
 func asValues() {
-	_ = consume       // ERROR `consume takes over an argument, which a function value cannot say`
-	_ = arc.New[node] // ERROR `New takes over an argument`
-	_ = arc.As[ref]   // ERROR `As lends its result`
+	_ = consume
+	_ = arc.New[node]
+	_ = arc.As[ref]
 }
 
 func throughUnsafe(r ref, word uintptr) {

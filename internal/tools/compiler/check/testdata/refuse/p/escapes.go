@@ -3,56 +3,31 @@
 package p
 
 import (
-	"context"
 	"fmt"
 	"io"
-	"slices"
 	"sort"
-	"sync"
+	"unique"
 
 	"example.com/m/lib"
-	"github.com/arc-for-go/arc"
 )
 
 var (
-	pointer *holder
-	list    []ref
-	table   = map[string]ref{} // ERROR `Go map of counted values is stored in a package variable`
-	boxed   any
+	boxed any
 
 	_ any = &holder{}
 )
 
-func goMemory(r ref, out *[]ref, ch chan ref) (*holder, []ref, any) {
-	pointer = &holder{r: r} // ERROR `pointer to a new holder of counted values is stored in a package variable.*arc.New`
-	list = append(list, r)  // ERROR `Go slice of counted values is stored in a package variable`
-	*out = []ref{r}         // ERROR `Go slice of counted values is stored in memory that outlives it`
-	boxed = r               // ERROR `interface holding the counted value r is stored in a package variable.*arc.Any`
-	ch <- r                 // ERROR `Go channel of the counted type ref.*arc.Chan`
-	<-ch                    // ERROR `Go channel`
-	register(&holder{r: r}) // ERROR `is kept by register`
-	lib.Keep(r)             // ERROR `interface holding the counted value r is kept by Keep`
-
-	new(sync.Map).Store("k", r)                       // ERROR `is kept by Map.Store`
-	_ = context.WithValue(context.Background(), 1, r) // ERROR `is kept by WithValue`
-	arc.New(struct{ s []ref }{[]ref{r}})              // ERROR `is stored in an object`
-	if r.IsNil() {
-		panic(r) // ERROR `is passed to panic`
-	}
-	return new(holder), // ERROR `pointer to a new holder of counted values is returned`
-		make([]ref, 1), // ERROR `Go slice of counted values is returned`
-		r // ERROR `interface holding the counted value r is returned`
+func addressOfResult() (h holder) {
+	register(&h) // ERROR `pointer to h is kept by register, but Go copies a result`
+	return
 }
 
-func addresses() *holder {
-	var outer *holder
-	{
-		inner := holder{r: mk()}
-		outer = &inner // ERROR `pointer to inner is stored in outer, which outlives it`
+func addressOfLoopVariable() *ref {
+	for r := mk(); ; r = r.Get().next {
+		if r.Get().name != "" {
+			return &r // ERROR `pointer to r is returned, but Go copies`
+		}
 	}
-	_ = outer
-	h := holder{r: mk()}
-	return &h // ERROR `pointer to h is returned, but its counted values are released when its block ends`
 }
 
 func capturedResult() (r ref) {
@@ -60,15 +35,12 @@ func capturedResult() (r ref) {
 	return
 }
 
-func generics(r ref, s []ref) {
-	_ = slices.Delete(s, 0, 1) // ERROR `slices.Delete cannot be used with the counted type ref: it is not ARC source`
-	_ = slices.Clone(s)        // ERROR `slices.Clone cannot be used`
-	_ = byHandGeneric(r)       // ERROR `byHandGeneric is not ARC source`
-	lib.Collect(r)             // ERROR `lib.Collect cannot be used with the counted type ref: with one, at lib.go:6, Go slice`
-	lib.Indirect(r)            // ERROR `lib.Indirect cannot be used.*lib.Collect cannot be used`
-	_ = lib.List[ref]{}        // ERROR `lib.List cannot be used`
-	lib.Collect(1)
-	_ = lib.List[int]{}
+func generics(r ref) {
+	_ = unique.Make(r)   // ERROR `unique.Make cannot be used with the counted type ref: it is not ARC source`
+	_ = byHandGeneric(r) // ERROR `byHandGeneric is not ARC source`
+	lib.Intern(r)        // ERROR `lib.Intern cannot be used with the counted type ref: with one, at lib.go:8, unique.Handle`
+	lib.Indirect(r)      // ERROR `lib.Indirect cannot be used.*lib.Intern cannot be used`
+	lib.Intern(1)
 }
 
 // None of the rest is refused.

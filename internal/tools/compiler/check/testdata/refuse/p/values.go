@@ -4,24 +4,12 @@ package p
 
 import "slices"
 
-func keepSlice(s []ref) { list = s }
+var clone = slices.Clone[[]ref] // ERROR `Clone must be told how to count`
 
-func (keeper) keepSlice(s []ref) { list = s }
+//arc:borrowed
+type source func() ref
 
-func readSlice(s []ref) { _ = len(s) }
-
-func keepersAsValues(visit func(func([]ref))) {
-	visit(keepSlice)          // ERROR `s is only lent for this call, and is kept by keepSlice`
-	visit(keeper{}.keepSlice) // ERROR `s is only lent for this call, and is kept by keeper.keepSlice`
-	visit(readSlice)
-}
-
-func keepPointer(h *holder) { pointer = h }
-
-func keptThroughValue() {
-	f := keepPointer
-	f(&holder{r: mk()}) // ERROR `is kept by keepPointer`
-}
+var made source = mk // ERROR `mk gives its result, and goes where that is only borrowed`
 
 var search = slices.IndexFunc[[]ref] // ERROR `IndexFunc does not hold the values that it gives its callback`
 

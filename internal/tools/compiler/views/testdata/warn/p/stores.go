@@ -95,7 +95,7 @@ type ring struct{ b arc.Bytes }
 func (r *ring) Write(p []byte) (int, error) { return copy(r.b.Data(), p), nil }
 
 func pointerToCounted() *log.Logger {
-	return log.New(&ring{buffer()}, "", 0) // WARNING `Go memory that holds counted values, is returned`
+	return log.New(&ring{buffer()}, "", 0)
 }
 
 func ringBuffer(next func() arc.Bytes) {

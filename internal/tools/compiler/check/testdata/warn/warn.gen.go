@@ -1,0 +1,3 @@
+package warn
+
+func init() {}
