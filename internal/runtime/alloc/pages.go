@@ -85,7 +85,7 @@ func (h *pageHeap) retire(r *run) {
 }
 
 // takeChunk gives up an aligned chunk for good. Its spans are charged one by
-// one, as they come into use.
+// one, as they come into use. It reads as zero, since the headers in bare pages are read.
 func (h *pageHeap) takeChunk() (addr uintptr, in *region, err error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
@@ -97,7 +97,10 @@ func (h *pageHeap) takeChunk() (addr uintptr, in *region, err error) {
 	if err := commit(addr, chunkSize); err != nil {
 		return 0, nil, err
 	}
-	return addr, h.carve(r, addr, chunkSize).region, nil
+	if r = h.carve(r, addr, chunkSize); !r.zero && !osmem.Discard(addr, chunkSize) {
+		osmem.Clear(osmem.Pointer(addr), chunkSize) // the system has kept what a block left
+	}
+	return addr, r.region, nil
 }
 
 // cleanRun finds or maps a clean run of at least size bytes.
