@@ -34,7 +34,11 @@ func makeRoom(try func() error) (err error) {
 		}
 		refusal, atLimit := err.(*limitError) //nolint:errorlint // it is never wrapped
 		if !atLimit {
-			Reclaim() // the system has refused
+			// The system has refused, and does not say by how much.
+			scavenger.mu.Lock()
+			shed(goal{before: everything})
+			pages.unmapVacant()
+			scavenger.mu.Unlock()
 			return try()
 		}
 		room := refusal.limit - refusal.more
