@@ -15,8 +15,8 @@ var (
 	// collections is twice the number that Check has started and that have finished,
 	// plus one while another runs.
 	collections atomic.Uint64
-	// cycling counts the goroutines that are in runtime.GC.
-	cycling atomic.Int32
+	// cycling is set while that collection is in runtime.GC.
+	cycling atomic.Bool
 
 	ration alloc.Ration
 )
@@ -40,7 +40,12 @@ func settle() {
 	// Whatever is left raises the next goal. So unless most of the growth has gone,
 	// make sure that it is not garbage.
 	base, heapBase := counted.Load(), onHeap.Load()
-	cycleUntil(func() bool {
+	cycle := func() {
+		cycling.Store(true)
+		defer cycling.Store(false)
+		runtime.GC()
+	}
+	cycleUntil(cycle, func() bool {
 		return alloc.InUse()-base <= max((used-base)/2, 1<<20) && read(liveHeap)-heapBase <= max((live-heapBase)/2, minGrowth/4)
 	})
 	counted.Store(min(used, alloc.InUse()))
@@ -50,15 +55,13 @@ func settle() {
 
 // cycleUntil runs cycles and their finalizers until done reports true, or another cycle
 // is unlikely to help.
-func cycleUntil(done func() bool) {
+func cycleUntil(cycle func(), done func() bool) {
 	var most int64
 	for range maxCycles {
 		_, before := finalizers()
-		cycling.Add(1)
-		runtime.GC()
-		cycling.Add(-1)
+		cycle()
 		queued, _ := finalizers()
-		drained := await(longPatience, func() bool {
+		drained := await(longPatience, func() bool { return false }, func() bool {
 			_, run := finalizers()
 			return run >= queued
 		})
@@ -74,7 +77,7 @@ func cycleUntil(done func() bool) {
 // collector owns nothing, or if the caller is a finalizer, and so could only wait for itself.
 func Collect(done func() bool) {
 	if inUse.Load() && !isFinalizer() {
-		cycleUntil(done)
+		cycleUntil(runtime.GC, done)
 	}
 }
 

@@ -28,12 +28,14 @@ func nap() {
 	}
 }
 
-// await waits until done reports true, and returns false if it gives up first.
-func await(patience int, done func() bool) bool {
+// await waits until done reports true, and returns false if it gives up first. Time
+// does not count while working reports true, which must not be something that any number
+// of other callers can keep up between them.
+func await(patience int, working, done func() bool) bool {
 	_, run := finalizers()
 	for idle, least := 0, alloc.InUse(); !done(); idle++ {
 		_, nowRun := finalizers()
-		if used := alloc.InUse(); nowRun != run || used < least || cycling.Load() > 0 {
+		if used := alloc.InUse(); nowRun != run || used < least || working() {
 			idle, run, least = 0, nowRun, min(least, used)
 		}
 		if idle == patience {
@@ -65,7 +67,7 @@ func throttle(calls int64, done func() bool) {
 		excused.Add(-calls)
 		return
 	}
-	if isFinalizer() || await(shortPatience, done) {
+	if isFinalizer() || await(shortPatience, cycling.Load, done) {
 		return
 	}
 	stalls.Lock()
