@@ -146,3 +146,31 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 		})
 	}
 }
+
+// One dense block goes, and is given back, while another comes, perhaps in its place.
+func TestInterleavedHugePages(t *testing.T) {
+	if !useHugePages() {
+		t.Skip("needs huge pages")
+	}
+	const size = 2 * hugePage
+	dense := func() uintptr {
+		addr, _, err := pages.alloc(size)
+		require(err == nil, err)
+		Dense(addr, size)
+		*wordAt(roundUp(addr, hugePage)) = uint64(addr)
+		return addr
+	}
+	interleave(t, func() explore.Case {
+		old := dense()
+		var next uintptr
+		return explore.Case{
+			Threads: []func(){shedAll, func() { FreeBlock(old, size) }, func() { next = dense() }},
+			Check: func() {
+				require(*wordAt(roundUp(next, hugePage)) == uint64(next), "a block in use lost its contents")
+				require(pages.blocks[next].huge && hugeRanges.Load() == 1, "the wrong ranges are huge")
+				FreeBlock(next, size)
+				require(hugeRanges.Load() == 0, "a huge range is left")
+			},
+		}
+	})
+}
