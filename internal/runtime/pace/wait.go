@@ -51,6 +51,8 @@ func await(patience int, working, done func() bool) bool {
 var excused atomic.Int64
 
 var stalls struct {
+	count atomic.Uint64
+
 	sync.Mutex
 	run    int64 // the finalizers that had run at the last
 	inARow int   // with none run between them
@@ -67,8 +69,12 @@ func throttle(calls int64, done func() bool) {
 		excused.Add(-calls)
 		return
 	}
+	seen := stalls.count.Load()
 	if isFinalizer() || await(shortPatience, cycling.Load, done) {
 		return
+	}
+	if !stalls.count.CompareAndSwap(seen, seen+1) {
+		return // a stall counts once, however many wait through it
 	}
 	stalls.Lock()
 	defer stalls.Unlock()

@@ -48,3 +48,19 @@ func TestCollectGivesUpWhileOthersRunCycles(t *testing.T) {
 		all.Wait()
 	})
 }
+
+func TestOneStallCountsOnceForAllItsWaiters(t *testing.T) {
+	testkit.Isolated(t, func() {
+		const waiters = 200
+		var waiting, all sync.WaitGroup
+		waiting.Add(waiters)
+		for range waiters {
+			all.Go(func() {
+				meet := sync.OnceFunc(func() { waiting.Done(); waiting.Wait() })
+				throttle(1, func() bool { meet(); return false })
+			})
+		}
+		all.Wait()
+		testkit.Equal(t, "calls excused", excused.Load(), 1)
+	})
+}
