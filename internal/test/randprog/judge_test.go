@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/arc-for-go/arc/internal/test/randprog"
 )
 
 // An outcome is what one build made of a program with views.
@@ -102,7 +104,7 @@ type tally struct {
 	rows                     map[string]int
 }
 
-func (s *tally) add(tr trial, risky bool) {
+func (s *tally) add(tr trial, seed int) {
 	if s.programs++; s.rows == nil {
 		s.rows = map[string]int{}
 	}
@@ -122,7 +124,10 @@ func (s *tally) add(tr trial, risky bool) {
 	if tr[optimised].complaint != "" || tr[unoptimised].complaint != "" {
 		s.doubted++
 	}
-	s.rows[fmt.Sprintf("%s: %s", map[bool]string{false: "tame", true: "risky"}[risky], verdict(optimised))]++
+	s.rows[fmt.Sprintf("%s: %s", map[bool]string{false: "tame", true: "risky"}[randprog.IsRisky(seed)], verdict(optimised))]++
+	if randprog.IsOrdinary(seed) {
+		s.rows["in Go memory: "+verdict(optimised)]++
+	}
 	if _, tried := tr[released]; tried {
 		s.rows[fmt.Sprintf("on the release %s; now %s", verdict(released), verdict(optimised))]++
 	}

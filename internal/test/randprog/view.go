@@ -47,7 +47,7 @@ func ViewProgram(seed int) map[string]string {
 const Uncounted = "// uncounted: "
 
 var viewImports = []string{
-	"bufio", "bytes", "cmp", "container/list", "context", "encoding/json", "errors", "fmt", "io", "iter", "maps", "slices", "sort",
+	"bufio", "bytes", "cmp", "container/heap", "container/list", "context", "encoding/json", "errors", "fmt", "io", "iter", "maps", "slices", "sort",
 	"strconv", "strings", "sync", "sync/atomic", "unsafe",
 	"example.com/m/kit", "example.com/m/lib", "example.com/m/other", "github.com/arc-for-go/arc",
 }

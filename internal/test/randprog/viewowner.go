@@ -113,10 +113,13 @@ func (g *viewGenerator) newOwner(h home, t *viewType, name string) owner {
 
 func (g *viewGenerator) declareOwner() string {
 	t, h := pick(g, ownerTypes), pick(g, homes)
+	if IsOrdinary(g.seed) && (len(g.owners) == 0 || !g.oneIn(3)) {
+		h = pick(g, ordinaryHomes)
+	}
 	if len(g.owners) > 0 && !g.oneIn(3) { // so that a variable may view either
 		t = pick(g, g.owners).typ
 	}
-	if t != bufOwner && g.oneIn(len(homes)) {
+	if t != bufOwner && !IsOrdinary(g.seed) && g.oneIn(len(homes)) {
 		h = atomicHome
 	}
 	o := g.newOwner(h, t, g.name("h"))

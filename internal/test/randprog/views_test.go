@@ -49,7 +49,7 @@ func TestRandomViews(t *testing.T) {
 		mu.Lock()
 		defer mu.Unlock()
 		for seed := first; seed < end; seed++ {
-			sum.add(trials[seed], randprog.IsRisky(seed))
+			sum.add(trials[seed], seed)
 			if kind, detail := trials[seed].fault(); kind != "" {
 				t.Errorf("-seed=%d -views=1: %s: %s", seed, kind, detail)
 			}

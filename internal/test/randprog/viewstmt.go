@@ -22,6 +22,9 @@ func (g *viewGenerator) stmt() string {
 			g.compound, g.compound, g.compound, g.compound, g.call, g.call, g.loopOverHome,
 		})()
 	}
+	if IsOrdinary(g.seed) && g.oneIn(4) {
+		return "kit.Collect()\n"
+	}
 	return pick(g, []func() string{g.kill, g.kill, g.kill, g.kill, g.kill, g.show, g.show, g.show, g.assign, g.exit})()
 }
 

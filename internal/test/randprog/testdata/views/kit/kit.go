@@ -24,6 +24,7 @@ var (
 	marks  []*int // in the objects that have died
 	// watching is clear while the collector may run, since its deaths have no order.
 	watching atomic.Bool
+	collecting bool
 )
 
 func live() int { return int(arc.ReadStats().LiveObjects) + Foreign }
@@ -46,7 +47,20 @@ func Turns() int { return min(2, input.IntN(4)) }
 
 // Say prints a line. A line that begins with ~ depends on when objects die.
 func Say(text string) {
-	stdout.WriteString("~" + strconv.Itoa(live()-base) + "\n" + strconv.QuoteToASCII(text) + "\n")
+	if !collecting {
+		stdout.WriteString("~" + strconv.Itoa(live()-base) + "\n")
+	}
+	stdout.WriteString(strconv.QuoteToASCII(text) + "\n")
+}
+
+// Collect has the collector release what is unreachable, for the last few inputs.
+func Collect() {
+	for i := 0; i < 2 && collecting && counting; i++ {
+		runtime.GC()
+		for range 4 { // there is one thread, and the finalizers are ready to run
+			runtime.Gosched()
+		}
+	}
 }
 
 // A Printer says what is written to it.

@@ -57,6 +57,9 @@ func (p program) runAll() {
 	watching.Store(counting)
 	for i := range inputs {
 		input, lastID, base, marks = rand.New(rand.NewPCG(uint64(i), 0)), 0, live(), nil
+		if collecting = i >= inputs-3; collecting {
+			watching.Store(false)
+		}
 		fmt.Fprintln(stdout, "input", i)
 		func() {
 			defer Rescue()
