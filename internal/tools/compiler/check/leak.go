@@ -3,6 +3,7 @@ package check
 import (
 	"cmp"
 	"go/ast"
+	"go/token"
 	"go/types"
 	"maps"
 	"slices"
@@ -35,7 +36,7 @@ func (w *warner) checkCollected() {
 			w.warn(m.Pos(), "an interface that holds %s %s, and the collector cannot tell when it has gone, so the reference is never released: "+
 				"put it in a struct, and use a pointer to that", types.ExprString(m.Expr), how)
 		case m.Kind == escape.Allocated && named != nil && w.isFinalized(m, named) && reaches(named.Origin(), false):
-			w.warn(m.Pos(), "a %s can point to another, and the collector never releases a cycle of them, and a chain only slowly: %s", named.Obj().Name(), cycleCure)
+			w.warn(m.Pos(), "a %s can point to another, or into itself, and the collector never releases a cycle of them, and a chain only slowly: %s", named.Obj().Name(), cycleCure)
 		}
 	}
 }
@@ -64,8 +65,9 @@ func (w *warner) checkLeaks(n ast.Node) {
 	switch n := n.(type) {
 	case *ast.AssignStmt:
 		for i, lhs := range n.Lhs {
-			if _, isVariable := lhs.(*ast.Ident); !isVariable && len(n.Lhs) == len(n.Rhs) && !w.Counted(lhs) {
+			if _, isVariable := lhs.(*ast.Ident); !isVariable && len(n.Lhs) == len(n.Rhs) {
 				w.checkCycle(lhs, n.Rhs[i])
+				w.checkSelfPointer(lhs, n.Rhs[i])
 			}
 		}
 	case *ast.CallExpr:
@@ -125,16 +127,72 @@ func (w *warner) checkCycle(place, value ast.Expr) {
 			return !isLit
 		}
 		mentions := program.Contains(n, func(id *ast.Ident) bool { return w.Info.Uses[id] != nil && w.VarOf(id) != nil && w.holderOf(id) == v })
-		c, t := w.Escapes.Closures[n], program.Deref(v.Obj.Type())
-		switch {
+		switch c := w.Escapes.Closures[n]; {
 		case !mentions:
 		case c != nil && !c.Once && !w.Counting.PointsToCounted(v.Obj.Type()) && (c.Temps || slices.ContainsFunc(c.Holds, func(h escape.Hold) bool { return h.Var == v })):
 			w.warn(n.Pos(), "this closure keeps %s, and is stored in %s, so neither is ever freed: capture an arc.Weak, or only the fields that it needs", v.Obj.Name(), types.ExprString(place))
-		case ownership.IsPointer(v.Obj.Type()) && w.Counting.Counted(t) && !w.IsSealed(t) && w.MayBeCollected(v.Obj.Type()) && !w.diesWithBlock(v):
-			w.warn(n.Pos(), "this closure points to *%s, and is stored in %s, and the collector never releases memory that reaches itself: %s", v.Obj.Name(), types.ExprString(place), cycleCure)
+		case w.hasFinalizer(v):
+			w.warn(n.Pos(), "this closure points to %s, and is stored in %s, and the collector never releases memory that reaches itself: %s", v.Obj.Name(), types.ExprString(place), cycleCure)
 		}
 		return false
 	})
+}
+
+// checkSelfPointer reports a pointer in value to the collector's memory, or into it, if
+// that is where it is put.
+func (w *warner) checkSelfPointer(place, value ast.Expr) {
+	v := w.holderOf(place)
+	if v == nil || !w.hasFinalizer(v) {
+		return
+	}
+	var points func(ast.Expr) bool
+	points = func(e ast.Expr) bool {
+		switch e := ast.Unparen(e).(type) {
+		case *ast.Ident:
+			return w.VarOf(e) == v && !v.Collected
+		case *ast.UnaryExpr:
+			return e.Op == token.AND && (w.isIn(e.X, v) || points(e.X))
+		case *ast.SliceExpr:
+			_, isArray := ownership.Core(w.Info.TypeOf(e.X)).(*types.Array)
+			return isArray && w.isIn(e.X, v) || points(e.X)
+		case *ast.KeyValueExpr:
+			return points(e.Value)
+		case *ast.CompositeLit:
+			return slices.ContainsFunc(e.Elts, points)
+		case *ast.CallExpr:
+			call, isCall := ownership.ParseCall(w.Info, e)
+			wraps := call.Func != nil && strings.HasPrefix(strings.ToLower(call.Func.Name()), "new")
+			return (!isCall || wraps || call.Builtin == "append" && !e.Ellipsis.IsValid()) && mayKeepClosure(w.Info.TypeOf(e)) && slices.ContainsFunc(e.Args, points)
+		}
+		return false
+	}
+	if points(value) {
+		w.warn(value.Pos(), "this points into %s, and is stored in %s, and the collector never releases memory that reaches itself: %s", v.Obj.Name(), types.ExprString(place), cycleCure)
+	}
+}
+
+// isIn reports whether the place e is in the memory that v is, or points to.
+func (w *warner) isIn(e ast.Expr, v *escape.Var) bool {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.Ident:
+		return w.VarOf(e) == v
+	case *ast.SelectorExpr:
+		return w.VarOf(e.X) == v || !ownership.IsPointer(w.Info.TypeOf(e.X)) && w.isIn(e.X, v)
+	case *ast.IndexExpr:
+		_, isArray := ownership.Core(w.Info.TypeOf(e.X)).(*types.Array)
+		return w.VarOf(e.X) == v || isArray && w.isIn(e.X, v)
+	}
+	return false
+}
+
+// hasFinalizer reports whether v may be, or point to, memory that the collector
+// releases only if it does not reach itself.
+func (w *warner) hasFinalizer(v *escape.Var) bool {
+	t := v.Obj.Type()
+	if v.Collected {
+		return !w.IsSealed(t)
+	}
+	return w.Counting.PointsToCounted(t) && !w.IsSealed(program.Deref(t)) && w.IsCollected(t) && !w.diesWithBlock(v)
 }
 
 func mayKeepClosure(t types.Type) bool {

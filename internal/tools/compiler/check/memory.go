@@ -23,8 +23,8 @@ type memory struct {
 	// held has the types in the memory that may be the collector's, and boxed those
 	// that are in its interfaces.
 	held, boxed []types.Type
-	// sure has those of boxed that are known to be.
-	sure []types.Type
+	// given and sure have those of each that are known to be.
+	given, sure []types.Type
 	// shown has the package's types that code elsewhere can have values of.
 	shown  map[*types.TypeName]bool
 	sealed map[*types.TypeName]bool
@@ -83,6 +83,8 @@ func (m *memory) add(d *program.Declaration) {
 	for mem := range a.Escapes.Collected {
 		if note(mem); mem.Kind == escape.Boxed {
 			m.sure = append(m.sure, a.TypeOfMemory(mem))
+		} else {
+			m.given = append(m.given, a.TypeOfMemory(mem))
 		}
 	}
 	for mem := range a.Escapes.Lent {
@@ -186,14 +188,25 @@ func mayHold(list []types.Type, t types.Type) bool {
 // MayBeCollected reports whether a value of type t may be, or point into, memory whose
 // counted values the collector releases. It is a pointer, a slice or a map.
 func (a *Analysis) MayBeCollected(t types.Type) bool {
-	m, elem := a.checker.memoryOf(a.Unit, a.IsTest()), t
+	m, elem := a.checker.memoryOf(a.Unit, a.IsTest()), contentOf(t)
+	return elem == nil || !m.isOwn(elem) || mayHold(m.held, elem)
+}
+
+// IsCollected is MayBeCollected for what the package itself is known to give the collector.
+func (a *Analysis) IsCollected(t types.Type) bool {
+	return contentOf(t) != nil && mayHold(a.checker.memoryOf(a.Unit, a.IsTest()).given, contentOf(t))
+}
+
+// contentOf returns the type by which memory lists what a t points to, or nil.
+func contentOf(t types.Type) types.Type {
+	elem := t
 	if _, isMap := ownership.Core(t).(*types.Map); !isMap {
 		elem = program.ElemType(t)
 	}
 	if array, ok := ownership.Core(elem).(*types.Array); ok {
 		elem = array.Elem()
 	}
-	return elem == nil || !m.isOwn(elem) || mayHold(m.held, elem)
+	return elem
 }
 
 // MayBeBoxed reports whether an interface of the collector's may hold a t.

@@ -29,16 +29,25 @@ func (a *Analysis) IsSealed(t types.Type) bool {
 	return sealed
 }
 
-// reaches reports whether a value of the struct type t may lead to another. Unless
-// anyway is set, it must do so by pointers that have that type.
+// reaches reports whether a value of the struct type t may lead to another, or into one.
+// Unless anyway is set, it must do so by pointers to structs.
 func reaches(t *types.Named, anyway bool) bool {
+	isPart := func(elem types.Type) bool {
+		_, isStruct := elem.Underlying().(*types.Struct)
+		return (anyway || isStruct) && slices.ContainsFunc(slices.Collect(program.ByValue(t)), func(part types.Type) bool {
+			x, _ := types.Unalias(part).(*types.Named)
+			y, _ := types.Unalias(elem).(*types.Named)
+			if x != nil && y != nil {
+				return x.Obj() == y.Obj() && (anyway || x.Obj().Pkg() == t.Obj().Pkg())
+			}
+			return types.Identical(part, elem)
+		})
+	}
 	seen := map[types.Type]bool{}
 	var leads func(types.Type) bool
 	leads = func(part types.Type) bool {
 		if named, ok := types.Unalias(part).(*types.Named); ok {
-			if named.Obj() == t.Obj() {
-				return true
-			} else if seen[named.Origin()] || ownership.RuntimeType(named) != "" || named.Obj().Pkg() == nil || strings.Contains(" time sync ", " "+named.Obj().Pkg().Path()+" ") && named.Obj().Name() != "Timer" {
+			if seen[named.Origin()] || ownership.RuntimeType(named) != "" || named.String() == "time.Time" {
 				return false
 			}
 			seen[named.Origin()] = true
@@ -50,12 +59,23 @@ func reaches(t *types.Named, anyway bool) bool {
 			return slices.ContainsFunc(slices.Collect(u.Fields()), func(f *types.Var) bool { return leads(f.Type()) })
 		case *types.Map:
 			return leads(u.Key()) || leads(u.Elem())
+		case *types.Pointer:
+			return isPart(u.Elem()) || leads(u.Elem())
+		case *types.Slice:
+			return anyway && hasArrayOf(t, u.Elem()) || leads(u.Elem())
 		case interface{ Elem() types.Type }:
 			return leads(u.Elem())
 		}
 		return false
 	}
 	return leads(t.Underlying())
+}
+
+func hasArrayOf(t, elem types.Type) bool {
+	return slices.ContainsFunc(slices.Collect(program.ByValue(t)), func(part types.Type) bool {
+		array, ok := part.Underlying().(*types.Array)
+		return ok && types.Identical(array.Elem(), elem)
+	})
 }
 
 // hidesStores reports whether d may let a reference be stored in a value of the named

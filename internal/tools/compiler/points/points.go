@@ -238,6 +238,8 @@ const (
 	// maxCopies is how many instances a function gets under one call of the root's,
 	// or one call of a function value, before they are shared.
 	maxCopies = 12
+	// maxDynamic is the same for one instruction that calls it through different values.
+	maxDynamic = 4
 )
 
 // Solve analyses root. The given operands are taken to be views.

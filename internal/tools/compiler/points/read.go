@@ -91,6 +91,13 @@ func (s *solver) read(c *call, t Target, typeArgs []boundType) {
 	}
 }
 
+// A dynamicKey names the calls of one function that an instruction makes through values.
+type dynamicKey struct {
+	in *Instance
+	at *flow.Instr
+	f  *flow.Func
+}
+
 // instanceFor returns the instance of f that is to run for a call.
 func (s *solver) instanceFor(c *call, f *flow.Func, typeArgs []boundType) *Instance {
 	in := &Instance{Func: f, Parent: c.in, Call: c.at, Via: c.via, Probed: c.in.Probed, top: c.in.Top(c.at), region: c.in.region}
@@ -114,6 +121,14 @@ func (s *solver) instanceFor(c *call, f *flow.Func, typeArgs []boundType) *Insta
 			outer.Shared = true
 			return outer
 		}
+	}
+	if c.via != nil { // a function that returns the next one to call would make instances for ever
+		key := dynamicKey{c.in, c.at, f}
+		if copies := s.dynamic[key]; len(copies) >= maxDynamic && copies[0].Probed == in.Probed && copies[0].bindings.agree(in.bindings) {
+			copies[0].Shared = true
+			return copies[0]
+		}
+		s.dynamic[key] = append(s.dynamic[key], in)
 	}
 	if c.in.Parent == nil || c.via != nil {
 		in.region, in.shared = in, map[*flow.Func][]*Instance{}

@@ -23,6 +23,7 @@ type solver struct {
 	pointers int
 	probed   map[*Node]bool
 	lookedAt map[wellKnownKey]bool
+	dynamic  map[dynamicKey][]*Instance
 	// doubts has the opaque function values that were called, and their operands.
 	doubts []doubt
 }
@@ -37,7 +38,10 @@ type doubt struct {
 }
 
 func newSolver(prog Program, forced map[callKey]bool) *solver {
-	return &solver{prog: prog, forced: forced, outside: &Node{Kind: Outside}, probed: map[*Node]bool{}, lookedAt: map[wellKnownKey]bool{}}
+	return &solver{
+		prog: prog, forced: forced, outside: &Node{Kind: Outside},
+		probed: map[*Node]bool{}, lookedAt: map[wellKnownKey]bool{}, dynamic: map[dynamicKey][]*Instance{},
+	}
 }
 
 func (s *solver) run(root *flow.Func, views []int) {

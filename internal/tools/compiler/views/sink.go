@@ -17,6 +17,7 @@ func (j *judgement) checkSinks() {
 		j.warnTooLarge()
 		return
 	}
+	j.findLetOut()
 	gone := map[*points.Node]*points.Sink{} // closures
 	for _, sink := range j.graph.Sinks {
 		j.viewsIn(sink.Value, func(view *points.Node, through []*points.Node) {
@@ -67,6 +68,42 @@ func (j *judgement) checkSinks() {
 			}
 		})
 		j.checkGivers(sink)
+	}
+}
+
+// findLetOut finds the closures that give a view back when the function calls them. They
+// hold its owner only while they are themselves in use, which the view may outlast.
+func (j *judgement) findLetOut() {
+	note := func(closure *points.Node, out *points.Cell) {
+		j.viewsIn(out, func(view *points.Node, through []*points.Node) {
+			for _, s := range j.sitesOf[view] {
+				if !slices.Contains(through, closure) && !slices.Contains(s.letOut, closure) && j.leadsTo(closure.Content(), s, nil) {
+					s.letOut = append(s.letOut, closure)
+				}
+			}
+		})
+	}
+	if len(j.sites) == 0 {
+		return
+	}
+	for _, in := range j.graph.Instances {
+		if n := in.Via; n != nil && in.Probed == nil && closureSyntax(n) != nil && n.In.Func.Decl == j.Decl {
+			j.escapesFrom(in, func(value *points.Cell, _ *points.Instance, _ *flow.Instr) { note(n, value) })
+		}
+	}
+	for _, at := range j.Instrs {
+		if at.Op != flow.Invoke && at.Op != flow.Iterate {
+			continue
+		}
+		for _, arg := range at.Args {
+			j.viewsIn(j.graph.Root.Regs[arg], func(_ *points.Node, through []*points.Node) {
+				for _, closure := range through {
+					for _, r := range at.Dst {
+						note(closure, j.graph.Root.Regs[r])
+					}
+				}
+			})
+		}
 	}
 }
 

@@ -341,3 +341,48 @@ func structsOfNoName() {
 	show(plain.val)
 	say(c == plain)
 }
+
+type waiter struct {
+	r     ref
+	mu    sync.Mutex
+	ready *sync.Cond
+}
+
+var theWaiter *waiter
+
+// Prints: ~a
+func memoryThatPointsIntoItself() {
+	settle(func() {
+		theWaiter = &waiter{r: mk("a")}
+		theWaiter.ready = sync.NewCond(&theWaiter.mu)
+		theWaiter = nil
+	})
+}
+
+// count frees nothing, so its caller needs only to keep the memory reachable.
+func count(data []byte) (bad int) {
+	for range 20_000_000 {
+		if data[0] != 't' {
+			bad++
+		}
+	}
+	return bad
+}
+
+// Prints: 0
+func collectorRunsDuringQuietCode() {
+	settle(func() {
+		var stop atomic.Bool
+		var wg sync.WaitGroup
+		wg.Go(func() {
+			for !stop.Load() {
+				runtime.GC()
+			}
+		})
+		bad := count(takeBlob().data.Data())
+		bad += count(takeBlob().text())
+		stop.Store(true)
+		wg.Wait()
+		say(bad)
+	})
+}

@@ -270,3 +270,33 @@ func viewSeenOnlyOnPanic() {
 		current = nil
 	}
 }
+
+// Prints: text
+func viewComesBackFromClosure() {
+	settle(func() {
+		var get func() []byte
+		{
+			b := arc.CopyBytes([]byte("text"))
+			data := b.Data()
+			get = func() []byte { return data }
+		}
+		data := get()
+		churn()
+		say(string(data))
+	})
+}
+
+type state func(*heading) state
+
+func firstState(*heading) state { return lastState }
+func lastState(*heading) state  { return nil }
+
+// Prints: ab
+func viewThroughStateMachine() {
+	b := arc.CopyBytes([]byte("ab"))
+	h := heading{b.Data()}
+	for s := firstState; s != nil; {
+		s = s(&h)
+	}
+	say(string(h.name))
+}

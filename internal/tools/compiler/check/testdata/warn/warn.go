@@ -77,7 +77,7 @@ func (s *Server) serve(http.ResponseWriter, *http.Request) {}
 
 func NewServer() *Server {
 	s := &Server{mux: http.NewServeMux()}
-	s.mux.HandleFunc("/", s.serve) // WARNING `this closure points to \*s, and is stored in s.mux`
+	s.mux.HandleFunc("/", s.serve) // WARNING `this closure points to s, and is stored in s.mux`
 	return s
 }
 
@@ -116,4 +116,27 @@ func afterUnlock(id int) {
 	s := weaks[id].Load()
 	mu.Unlock()
 	remove(s.Get().id)
+}
+
+type Queue struct {
+	Head  arc.Bytes
+	mu    sync.Mutex
+	ready *sync.Cond
+}
+
+func NewQueue() *Queue {
+	q := new(Queue)
+	q.ready = sync.NewCond(&q.mu) // WARNING `this points into q, and is stored in q.ready`
+	return q
+}
+
+type vertex struct {
+	label arc.String
+	edges []*vertex
+}
+
+func graph() []vertex {
+	g := make([]vertex, 2)
+	g[0].edges = append(g[0].edges, &g[1]) // WARNING `this points into g`
+	return g
 }
