@@ -62,7 +62,7 @@ func (c *Compiler) Compile(pkg *load.Package, src *load.File) Output {
 	problems := check.Directives(w.File)
 	var decls []*program.Declaration
 	for _, d := range w.Decls {
-		if d.File == w.File {
+		if d.File == w.File && d.ARC {
 			decls, problems = append(decls, d), append(problems, o.Analyze(d).Problems...)
 		}
 	}
@@ -122,6 +122,9 @@ func (c *Compiler) settle(u *program.Unit) *optimize.Optimizer {
 		for _, d := range u.Decls {
 			if !d.ARC || len(o.Analyze(d).Problems) > 0 {
 				continue
+			}
+			for _, m := range o.Analyze(d).SelfKept() {
+				found[m] = "keeps a closure that points to it"
 			}
 			for _, e := range o.Plan(d).Escapes {
 				// A twin must not depend on a file that some builds lack.

@@ -69,6 +69,25 @@ func OwnDirectives(fn *types.Func, doc *ast.CommentGroup) (c Contract, found boo
 	return c, found, problems
 }
 
+// IsManual reports whether n declares a function whose doc comment says //arc:manual.
+// Such a function counts by hand, though it is in ARC source.
+func IsManual(n ast.Node) bool {
+	decl, ok := n.(*ast.FuncDecl)
+	return ok && decl.Doc != nil && slices.ContainsFunc(decl.Doc.List, func(line *ast.Comment) bool {
+		name, _, _ := ParseDirective(line.Text)
+		return name == "manual"
+	})
+}
+
+// ManualPart returns a file of only the manual functions of f, or nil if it has none.
+func ManualPart(f *ast.File) *ast.File {
+	part := *f
+	if part.Decls = slices.DeleteFunc(slices.Clone(f.Decls), func(d ast.Decl) bool { return !IsManual(d) }); len(part.Decls) == 0 {
+		return nil
+	}
+	return &part
+}
+
 // ParseDirective splits a comment of the form "//arc:name arg, arg // remark".
 func ParseDirective(comment string) (name string, args []string, ok bool) {
 	rest, ok := strings.CutPrefix(comment, "//arc:")

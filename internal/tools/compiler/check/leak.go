@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -62,52 +63,90 @@ func (w *warner) isFinalized(m escape.Memory, t types.Type) bool {
 }
 
 func (w *warner) checkLeaks(n ast.Node) {
-	switch n := n.(type) {
-	case *ast.AssignStmt:
-		for i, lhs := range n.Lhs {
-			if _, isVariable := lhs.(*ast.Ident); !isVariable && len(n.Lhs) == len(n.Rhs) {
-				w.checkCycle(lhs, n.Rhs[i])
-				w.checkSelfPointer(lhs, n.Rhs[i])
+	if call, ok := n.(*ast.CallExpr); ok {
+		parsed, _ := ownership.ParseCall(w.Info, call)
+		w.checkReflection(parsed)
+	}
+	for place, value := range w.stores(n) {
+		w.checkCycle(place, value)
+		if _, assigned := n.(*ast.AssignStmt); assigned {
+			w.checkSelfPointer(place, value)
+		}
+	}
+}
+
+// stores yields the values that n puts in, or behind, a place that is no variable.
+func (a *Analysis) stores(n ast.Node) iter.Seq2[ast.Expr, ast.Expr] {
+	return func(yield func(place, value ast.Expr) bool) {
+		switch n := n.(type) {
+		case *ast.AssignStmt:
+			for i, lhs := range n.Lhs {
+				if _, isVariable := lhs.(*ast.Ident); !isVariable && len(n.Lhs) == len(n.Rhs) && !yield(lhs, n.Rhs[i]) {
+					return
+				}
 			}
-		}
-	case *ast.CallExpr:
-		call, _ := ownership.ParseCall(w.Info, n)
-		w.checkReflection(call)
-		if call.Method == nil || call.Func == nil || w.VarOf(call.Method.X) != nil && !w.IsARC(call.Func) {
-			return
-		}
-		if name := call.Func.Name(); slices.ContainsFunc(registrars, func(prefix string) bool { return strings.HasPrefix(name, prefix) }) {
+		case *ast.CallExpr:
+			call, _ := ownership.ParseCall(a.Info, n)
+			if call.Method == nil || call.Func == nil || a.VarOf(call.Method.X) != nil && !a.IsARC(call.Func) {
+				return
+			}
+			registers := slices.ContainsFunc(registrars, func(prefix string) bool { return strings.HasPrefix(call.Func.Name(), prefix) })
 			for _, arg := range n.Args {
-				w.checkCycle(call.Method.X, arg)
+				if !registers || !yield(call.Method.X, arg) {
+					return
+				}
 			}
 		}
 	}
+}
+
+// SelfKept returns the memory of a block that keeps a closure which keeps it. Only the
+// collector can release that.
+func (a *Analysis) SelfKept() (list []escape.Memory) {
+	if !a.Involved {
+		return nil
+	}
+	for n := range ast.Preorder(a.Decl) {
+		for place, value := range a.stores(n) {
+			v := a.holderOf(place)
+			if v == nil || !program.Contains(value, func(e ast.Expr) bool {
+				c := a.Escapes.Closures[e]
+				return c != nil && !c.Once && slices.Contains(c.Holds, escape.Hold{Var: v, Home: true})
+			}) {
+				continue
+			}
+			if site := a.Escapes.Sites[ast.Unparen(v.Value)]; site != nil && site.Memory != (escape.Memory{}) {
+				list = append(list, site.Memory)
+			}
+		}
+	}
+	return list
 }
 
 // registrars are the first words of the methods that are taken to keep a closure in their receiver.
 var registrars = strings.Fields("Add Handle On Push Register Set Store Subscribe Use add handle on push register set subscribe")
 
 // holderOf returns the variable that holds, or points to, what the place e is in or behind.
-func (w *warner) holderOf(e ast.Expr) *escape.Var {
+func (a *Analysis) holderOf(e ast.Expr) *escape.Var {
 	switch e := ast.Unparen(e).(type) {
 	case *ast.Ident:
-		v := w.VarOf(e)
+		v := a.VarOf(e)
 		if v == nil || !IsConstant(v) {
 			return v
 		}
-		if call, ok := ast.Unparen(v.Value).(*ast.CallExpr); ok && w.holderOf(call) != nil {
-			return w.holderOf(call)
+		if call, ok := ast.Unparen(v.Value).(*ast.CallExpr); ok && a.holderOf(call) != nil {
+			return a.holderOf(call)
 		}
 		return v
 	case *ast.SelectorExpr:
-		return w.holderOf(e.X)
+		return a.holderOf(e.X)
 	case *ast.IndexExpr:
-		return w.holderOf(e.X)
+		return a.holderOf(e.X)
 	case *ast.StarExpr:
-		return w.holderOf(e.X)
+		return a.holderOf(e.X)
 	case *ast.CallExpr:
-		if call, _ := ownership.ParseCall(w.Info, e); call.Method != nil && program.IsRuntime(call, "Ref.Get", "Box.Get") {
-			return w.holderOf(call.Method.X)
+		if call, _ := ownership.ParseCall(a.Info, e); call.Method != nil && program.IsRuntime(call, "Ref.Get", "Box.Get") {
+			return a.holderOf(call.Method.X)
 		}
 	}
 	return nil
@@ -131,7 +170,7 @@ func (w *warner) checkCycle(place, value ast.Expr) {
 		case !mentions:
 		case c != nil && !c.Once && !w.Counting.PointsToCounted(v.Obj.Type()) && (c.Temps || slices.ContainsFunc(c.Holds, func(h escape.Hold) bool { return h.Var == v })):
 			w.warn(n.Pos(), "this closure keeps %s, and is stored in %s, so neither is ever freed: capture an arc.Weak, or only the fields that it needs", v.Obj.Name(), types.ExprString(place))
-		case w.hasFinalizer(v):
+		case w.varHasFinalizer(v):
 			w.warn(n.Pos(), "this closure points to %s, and is stored in %s, and the collector never releases memory that reaches itself: %s", v.Obj.Name(), types.ExprString(place), cycleCure)
 		}
 		return false
@@ -139,60 +178,86 @@ func (w *warner) checkCycle(place, value ast.Expr) {
 }
 
 // checkSelfPointer reports a pointer in value to the collector's memory, or into it, if
-// that is where it is put.
+// that memory leads to the place where it is put.
 func (w *warner) checkSelfPointer(place, value ast.Expr) {
-	v := w.holderOf(place)
-	if v == nil || !w.hasFinalizer(v) {
-		return
-	}
-	var points func(ast.Expr) bool
-	points = func(e ast.Expr) bool {
-		switch e := ast.Unparen(e).(type) {
-		case *ast.Ident:
-			return w.VarOf(e) == v && !v.Collected
-		case *ast.UnaryExpr:
-			return e.Op == token.AND && (w.isIn(e.X, v) || points(e.X))
-		case *ast.SliceExpr:
-			_, isArray := ownership.Core(w.Info.TypeOf(e.X)).(*types.Array)
-			return isArray && w.isIn(e.X, v) || points(e.X)
-		case *ast.KeyValueExpr:
-			return points(e.Value)
-		case *ast.CompositeLit:
-			return slices.ContainsFunc(e.Elts, points)
-		case *ast.CallExpr:
-			call, isCall := ownership.ParseCall(w.Info, e)
-			wraps := call.Func != nil && strings.HasPrefix(strings.ToLower(call.Func.Name()), "new")
-			return (!isCall || wraps || call.Builtin == "append" && !e.Ellipsis.IsValid()) && mayKeepClosure(w.Info.TypeOf(e)) && slices.ContainsFunc(e.Args, points)
+	for holder := operandOf(place); holder != nil; holder = operandOf(holder) {
+		if w.hasFinalizer(holder) && w.pointsInto(value, holder) {
+			w.warn(value.Pos(), "this points into %s, and is stored in %s, and the collector never releases memory that reaches itself: %s",
+				types.ExprString(holder), types.ExprString(place), cycleCure)
+			return
 		}
-		return false
-	}
-	if points(value) {
-		w.warn(value.Pos(), "this points into %s, and is stored in %s, and the collector never releases memory that reaches itself: %s", v.Obj.Name(), types.ExprString(place), cycleCure)
 	}
 }
 
-// isIn reports whether the place e is in the memory that v is, or points to.
-func (w *warner) isIn(e ast.Expr, v *escape.Var) bool {
+// operandOf returns what e selects from, indexes or follows, or nil.
+func operandOf(e ast.Expr) ast.Expr {
 	switch e := ast.Unparen(e).(type) {
-	case *ast.Ident:
-		return w.VarOf(e) == v
 	case *ast.SelectorExpr:
-		return w.VarOf(e.X) == v || !ownership.IsPointer(w.Info.TypeOf(e.X)) && w.isIn(e.X, v)
+		return e.X
 	case *ast.IndexExpr:
-		_, isArray := ownership.Core(w.Info.TypeOf(e.X)).(*types.Array)
-		return w.VarOf(e.X) == v || isArray && w.isIn(e.X, v)
+		return e.X
+	case *ast.StarExpr:
+		return e.X
 	}
-	return false
+	return nil
 }
 
-// hasFinalizer reports whether v may be, or point to, memory that the collector
-// releases only if it does not reach itself.
-func (w *warner) hasFinalizer(v *escape.Var) bool {
-	t := v.Obj.Type()
-	if v.Collected {
-		return !w.IsSealed(t)
+// pointsInto reports whether e has a pointer to the memory that holder is, or points to.
+func (w *warner) pointsInto(e, holder ast.Expr) bool {
+	points := func(e ast.Expr) bool { return w.pointsInto(e, holder) }
+	switch e := ast.Unparen(e).(type) {
+	case *ast.UnaryExpr:
+		return e.Op == token.AND && (w.isIn(e.X, holder) || points(e.X))
+	case *ast.SliceExpr:
+		_, isArray := ownership.Core(w.Info.TypeOf(e.X)).(*types.Array)
+		return isArray && w.isIn(e.X, holder) || points(e.X)
+	case *ast.KeyValueExpr:
+		return points(e.Value)
+	case *ast.CompositeLit:
+		return slices.ContainsFunc(e.Elts, points)
+	case *ast.CallExpr:
+		call, isCall := ownership.ParseCall(w.Info, e)
+		wraps := call.Func != nil && strings.HasPrefix(strings.ToLower(call.Func.Name()), "new")
+		return (!isCall || wraps || call.Builtin == "append" && !e.Ellipsis.IsValid()) && mayKeepClosure(w.Info.TypeOf(e)) && slices.ContainsFunc(e.Args, points)
 	}
-	return w.Counting.PointsToCounted(t) && !w.IsSealed(program.Deref(t)) && w.IsCollected(t) && !w.diesWithBlock(v)
+	return isSame(e, holder) && w.Counting.PointsToCounted(w.Info.TypeOf(e))
+}
+
+func isSame(x, y ast.Expr) bool {
+	return types.ExprString(ast.Unparen(x)) == types.ExprString(ast.Unparen(y))
+}
+
+// isIn reports whether the place e is in the memory that holder is, or points to.
+func (w *warner) isIn(e, holder ast.Expr) bool {
+	x := operandOf(e)
+	if x == nil {
+		return isSame(e, holder)
+	}
+	switch ownership.Core(w.Info.TypeOf(x)).(type) {
+	case *types.Struct, *types.Array:
+		return w.isIn(x, holder)
+	}
+	return isSame(x, holder)
+}
+
+// hasFinalizer reports whether e may be, or point to, memory that the collector
+// releases only if it does not reach itself.
+func (w *warner) hasFinalizer(e ast.Expr) bool {
+	if v := w.VarOf(e); v != nil {
+		return w.varHasFinalizer(v)
+	}
+	return w.mayPointToFinalized(w.Info.TypeOf(e))
+}
+
+func (w *warner) varHasFinalizer(v *escape.Var) bool {
+	if v.Collected {
+		return !w.IsSealed(v.Obj.Type())
+	}
+	return w.mayPointToFinalized(v.Obj.Type()) && !w.diesWithBlock(v)
+}
+
+func (w *warner) mayPointToFinalized(t types.Type) bool {
+	return t != nil && w.Counting.PointsToCounted(t) && !w.IsSealed(program.Deref(t)) && w.IsCollected(t)
 }
 
 func mayKeepClosure(t types.Type) bool {

@@ -199,7 +199,9 @@ func (a *Analysis) checkKeptMethodValues() {
 func Directives(s *program.File) (problems []ownership.Problem) {
 	stated := ownership.StatedValues(s.Info, s.Syntax)
 	read, problems := stated.Docs, stated.Problems
+	manual := map[*ast.CommentGroup]bool{}
 	for _, d := range s.ByNode {
+		manual[d.Doc] = ownership.IsManual(d.Decl)
 		if fn, ok := d.Obj.(*types.Func); ok && d.File == s {
 			_, _, wrong := ownership.OwnDirectives(fn, d.Doc)
 			problems, read[d.Doc] = append(problems, wrong...), true
@@ -209,8 +211,12 @@ func Directives(s *program.File) (problems []ownership.Problem) {
 		for _, comment := range group.List {
 			switch name, _, ok := ownership.ParseDirective(comment.Text); {
 			case !ok || name == "ignore" || name == "twin":
+			case name == "manual":
+				if !manual[group] {
+					problems = append(problems, problemf(comment.Pos(), "misplaced //arc:manual: put it in the doc comment of a function or method"))
+				}
 			case name != "consumes" && name != "borrowed":
-				problems = append(problems, problemf(comment.Pos(), "unknown directive //arc:%s: the directives are consumes, borrowed and ignore", name))
+				problems = append(problems, problemf(comment.Pos(), "unknown directive //arc:%s: the directives are consumes, borrowed, manual and ignore", name))
 			case !read[group]:
 				problems = append(problems, problemf(comment.Pos(), "misplaced //arc:%s: put it in the doc comment of a function or method, or of a function type or a field that has one", name))
 			}

@@ -213,6 +213,8 @@ func (c *Program) inferred(pkg *types.Package) *Inference {
 	for _, f := range u.Files {
 		if !c.FileOf[f.Syntax].ARC {
 			byHand = append(byHand, f.Syntax)
+		} else if manual := ownership.ManualPart(f.Syntax); manual != nil {
+			byHand = append(byHand, manual)
 		}
 	}
 	found := paths.Analyze(paths.Env{

@@ -47,6 +47,8 @@ type Declaration struct {
 	escape.Source
 	Obj types.Object
 	Doc *ast.CommentGroup
+	// ARC is set if the compiler counts in it: it is in ARC source, and not //arc:manual.
+	ARC bool
 }
 
 // UnitFor returns the index of pkg.
@@ -71,6 +73,7 @@ func (c *Program) UnitFor(pkg *load.Package) *Unit {
 func (s *File) index(d ast.Decl) {
 	add := func(n ast.Node, name *ast.Ident, doc *ast.CommentGroup) *Declaration {
 		d := &Declaration{File: s, Source: escape.Source{Decl: n, File: s.Syntax, Info: s.Info}, Obj: s.Info.Defs[name], Doc: doc}
+		d.ARC = s.ARC && !ownership.IsManual(n)
 		if fn, ok := d.Obj.(*types.Func); ok {
 			s.funcs[ownership.FuncName(fn)] = d
 		}
@@ -109,6 +112,12 @@ func (u *Unit) TypeString(t types.Type) string {
 		}
 		return p.Name()
 	})
+}
+
+// countsAt reports whether the compiler counts in the code at pos.
+func (s *File) countsAt(pos token.Pos) bool {
+	i, _ := slices.BinarySearchFunc(s.Syntax.Decls, pos, func(d ast.Decl, pos token.Pos) int { return int(d.End() - 1 - pos) })
+	return s.ARC && !ownership.IsManual(s.Syntax.Decls[i])
 }
 
 // IsTest reports whether s is a test file.

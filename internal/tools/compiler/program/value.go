@@ -228,7 +228,7 @@ func SameTerms(x, y ownership.Contract) bool {
 // valueCall returns the contract of a call of a function value.
 func (c *Program) valueCall(call ownership.Call) ownership.Contract {
 	f := c.fileAt[c.Prog.Fset.File(call.Expr.Pos())]
-	if f == nil || !f.ARC || c.dealsInCounted(call.Sig) == nil {
+	if f == nil || !f.countsAt(call.Expr.Pos()) || c.dealsInCounted(call.Sig) == nil {
 		return ownership.SignatureContract(call.Sig)
 	}
 	_, iterator := ownership.Callable(call.Sig)

@@ -66,3 +66,24 @@ func iteratorThatGives() {
 		}
 	}
 }
+
+//arc:manual
+//arc:consumes r
+func successor(r ref) ref {
+	next := r.Get().next.Retain()
+	r.Release()
+	return next
+}
+
+// Prints: ~a b ~b c ~c
+func manualFunction() {
+	show(successor(link("a", mk("b"))))
+	countedByHand()
+}
+
+//arc:manual
+func countedByHand() {
+	c := mk("c")
+	defer c.Release()
+	show(c)
+}

@@ -386,3 +386,20 @@ func collectorRunsDuringQuietCode() {
 		say(bad)
 	})
 }
+
+type notified struct {
+	r    ref
+	subs []func()
+}
+
+func (n *notified) On(f func()) { n.subs = append(n.subs, f) }
+
+// Prints: a ~a
+func keepsAClosureThatKeepsIt() {
+	func() {
+		n := &notified{r: mk("a")}
+		n.On(func() { show(n.r) })
+		n.subs[0]()
+	}()
+	await(2)
+}

@@ -140,3 +140,14 @@ func graph() []vertex {
 	g[0].edges = append(g[0].edges, &g[1]) // WARNING `this points into g`
 	return g
 }
+
+type scope struct {
+	name   arc.String
+	others map[string]scope
+}
+
+var scopes = map[string]scope{}
+
+func enter(name arc.String) {
+	scopes["a"] = scope{name, scopes} // WARNING `this points into scopes`
+}

@@ -253,3 +253,26 @@ func swapWithFieldThatLends() {
 	say(o.Describe())
 	print(b)
 }
+
+// finish is found to take a over, with no directive.
+//
+//arc:manual
+func finish(a lib.Array) {
+	print(a)
+	a.Release()
+}
+
+//arc:manual
+func twice(name string) lib.Array {
+	a := lib.NewInts(name)
+	a.Retain()
+	finish(a)
+	return a
+}
+
+// Prints: t ~t k k ~k
+func manualFunctions() {
+	finish(lib.NewInts("t"))
+	k := twice("k")
+	print(k)
+}

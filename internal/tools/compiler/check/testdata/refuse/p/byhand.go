@@ -99,3 +99,6 @@ func (h *holder) lendsThenClears(steps func(func() bool)) ref {
 	}
 	return h.r
 }
+
+//arc:manual // ERROR `misplaced //arc:manual`
+var notAFunction int
