@@ -12,8 +12,8 @@ import (
 	"golang.org/x/tools/go/analysis/unitchecker"
 
 	"github.com/arc-for-go/arc/arcvet"
-	"github.com/arc-for-go/arc/internal/tools/checker"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/twin"
 )
 
 // RunIfVetTool runs the checker and exits if the go command started this process
@@ -68,7 +68,7 @@ func printVersion(w io.Writer) error {
 			config, _ := os.ReadFile(name)
 			fmt.Fprintf(sum, "%q %q\n", name, config)
 		default:
-			if problem := checker.Staleness(name, os.ReadFile); problem != "" {
+			if problem := twin.Staleness(name, os.ReadFile); problem != "" {
 				fmt.Fprintf(sum, "%q %q\n", name, problem)
 			}
 		}
