@@ -12,6 +12,9 @@
 //
 // The blocks of an arc.Allocator and the buffers of an arc.BufferPool are checked
 // like any other object.
+//
+// Plain "go test" builds twins, and not the ARC source that you edit. So [Check]
+// and [Main] also fail if a twin in the package under test is stale or missing.
 package arctest
 
 import (
@@ -35,6 +38,8 @@ import (
 // closures, and waits about half a second for other goroutines to finish. An object
 // is reported once: not again by the Check of a parent test, or by [Main].
 //
+// If the package under test has a stale twin, Check stops the test at once.
+//
 // # Parallel tests
 //
 // Objects do not know which test made them. So when checked tests overlap, the
@@ -43,6 +48,9 @@ import (
 // call Check in all of them, after t.Parallel, or use [Main] alone.
 func Check(t testing.TB) {
 	t.Helper()
+	if report := staleTwins(); report != "" {
+		t.Fatal(report)
+	}
 	c := begin(t.Name())
 	t.Cleanup(func() {
 		t.Helper()
@@ -53,12 +61,21 @@ func Check(t testing.TB) {
 }
 
 // Main runs the tests and exits. If they pass, but objects that they made are still
-// alive, it prints a report as [Check] does, and exits with status 1.
+// alive, it prints a report as [Check] does, and exits with status 1. If the package
+// has a stale twin, it fails without running them.
 //
 //	func TestMain(m *testing.M) { arctest.Main(m) }
 func Main(m *testing.M) {
+	if report := staleTwins(); report != "" {
+		fmt.Fprintf(os.Stderr, "%s\nFAIL\n", report)
+		os.Exit(1)
+	}
 	c := begin("")
 	status := m.Run()
+	if err := watchPackageDir(); err != nil {
+		fmt.Fprintln(os.Stderr, "arctest:", err)
+		status = 1
+	}
 	if status == 0 {
 		if report := c.end(); report != "" {
 			fmt.Fprintf(os.Stderr, "%s\nFAIL\n", report)

@@ -24,6 +24,7 @@ const (
 	outside     part = "another module"
 	runtime     part = "the runtime"
 	diagnostics part = "the diagnostics"
+	twins       part = "the format of twins"
 	tools       part = "the tools"
 	support     part = "test support"
 	examples    part = "the examples"
@@ -34,7 +35,8 @@ const (
 var parts = map[string]part{
 	"arcrt": runtime, "internal/header": runtime, "internal/runtime": runtime,
 	"arctest": diagnostics, "arcdebug": diagnostics, "internal/diag": diagnostics,
-	"arcvet": tools, "cmd": tools, "golangci": tools, "internal/tools": tools,
+	"internal/tools/twin": twins,
+	"arcvet":              tools, "cmd": tools, "golangci": tools, "internal/tools": tools,
 	"integration": support, "internal/test": support,
 	"examples": examples,
 }
@@ -43,10 +45,10 @@ var parts = map[string]part{
 // the standard library and their own part.
 var mayImport = map[part][]part{
 	runtime:     {system},
-	diagnostics: {system, runtime},
-	tools:       {system, outside, runtime, diagnostics},
+	diagnostics: {system, runtime, twins},
+	tools:       {system, outside, runtime, diagnostics, twins},
 	examples:    {system, outside, runtime, diagnostics},
-	support:     {system, outside, runtime, diagnostics, tools, examples},
+	support:     {system, outside, runtime, diagnostics, twins, tools, examples},
 }
 
 func partOfDir(dir string) part {
@@ -132,6 +134,8 @@ func TestImportRuleFindsViolations(t *testing.T) {
 		{"arcrt/a.go", module, true},
 		{"internal/runtime/alloc/a_windows.go", module + "/internal/tools/load", false},
 		{"internal/diag/heap/a.go", module + "/arcvet", false},
+		{"arctest/a.go", module + "/internal/tools/twin", true},
+		{"internal/tools/twin/a.go", module + "/internal/tools/load", false},
 		{"cmd/arcgo/a.go", module + "/internal/test/testmod", false},
 		{"cmd/arcgo/a_test.go", module + "/internal/test/testmod", true},
 		{"integration/a/a.go", module + "/internal/test/testmod", true},

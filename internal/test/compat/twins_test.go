@@ -15,6 +15,7 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/generate"
 	"github.com/arc-for-go/arc/internal/tools/load"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/twin"
 )
 
 func TestMain(m *testing.M) {
@@ -65,6 +66,15 @@ func checkOutput(t *testing.T, m *testmod.Module) {
 func TestReleasedTwinsRun(t *testing.T) {
 	t.Parallel()
 	checkOutput(t, frozen(t))
+}
+
+func TestReleasedTwinsAreNotStale(t *testing.T) {
+	if twins, _ := filepath.Glob("testdata/release/program/*.arc.go"); len(twins) == 0 {
+		t.Fatal("no frozen twins")
+	}
+	for _, stale := range twin.Audit("testdata/release/program", func(string) bool { return true }) {
+		t.Error(stale)
+	}
 }
 
 func TestReleasedSourceCompiles(t *testing.T) {

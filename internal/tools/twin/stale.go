@@ -3,7 +3,10 @@ package twin
 import (
 	"errors"
 	"fmt"
+	"go/scanner"
+	"go/token"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"strings"
 )
@@ -45,3 +48,20 @@ func Staleness(name string, read func(string) ([]byte, error)) string {
 	}
 	return ""
 }
+
+// Audit returns the [Staleness] of those files in dir whose names matter accepts.
+// It goes by the sums that twins record, so it does not care which arcgo wrote them.
+func Audit(dir string, matters func(name string) bool) scanner.ErrorList {
+	var list scanner.ErrorList
+	entries, _ := os.ReadDir(dir) // what cannot be read cannot be called stale
+	for _, e := range entries {
+		path := filepath.Join(dir, e.Name())
+		if problem := Staleness(path, os.ReadFile); problem != "" && !IsHidden(e.Name()) && matters(e.Name()) {
+			list.Add(token.Position{Filename: path}, problem)
+		}
+	}
+	return list
+}
+
+// IsHidden reports whether the go command ignores a file or directory.
+func IsHidden(name string) bool { return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_") }
