@@ -29,7 +29,9 @@
 //   - a store to a counted field that goroutines share with no lock;
 //   - a strong cycle between a parent and a child;
 //   - a generated twin that does not match its ARC source;
-//   - a function that it skipped, because it has too many paths.
+//   - a function that it skipped, because it has too many paths;
+//   - what "arcgo generate" would refuse or warn of in the package's ARC source.
+//     For that, it runs the go command.
 //
 // What a function does with references is inferred from its body. A line in its
 // doc comment overrides that:
@@ -60,7 +62,15 @@ var Analyzer = &analysis.Analyzer{
 	Doc:      help(),
 	URL:      "https://pkg.go.dev/github.com/arc-for-go/arc/arcvet",
 	Requires: []*analysis.Analyzer{checker.Summaries},
-	Run:      checker.Run,
+	Run:      run,
+}
+
+func run(pass *analysis.Pass) (any, error) {
+	if _, err := checker.Run(pass); err != nil {
+		return nil, err
+	}
+	reportCompiler(pass)
+	return nil, nil
 }
 
 func init() {

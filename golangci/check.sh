@@ -1,6 +1,7 @@
 #!/bin/sh
 # Builds golangci-lint with the plugin, as "golangci-lint custom" does but from
-# the module cache, and checks that it reports a leak and passes its repair.
+# the module cache, and checks that it reports a leak, passes its repair, and
+# shows a warning of the compiler.
 set -eu
 version=${GOLANGCI_LINT_VERSION:-v2.15.0}
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -63,3 +64,19 @@ lint | grep 'app.go:6:7: .*arc.NewBytes is not released.*(arcvet)'
 lint --fix || true # it still prints the related position, as an issue of its own
 grep 'defer b.Release()' app/app.go
 lint
+
+cat >app/keep.go <<END
+//go:build arc
+
+package app
+
+import "github.com/arc-for-go/arc"
+
+var kept []byte
+
+func Keep(b arc.Bytes) { kept = b.Data() }
+END
+warning='keep.go:9:26: b.Data(), a view of b, .*(arcvet)'
+lint --build-tags arc | grep "$warning"
+./golangci-lint cache clean
+lint | grep "$warning"

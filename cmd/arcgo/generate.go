@@ -30,12 +30,17 @@ func generateMain(args []string) int {
 	compilerFlags(flags, &cfg)
 	flags.BoolVar(&cfg.Check, "check", false, "change nothing; fail if a twin is missing, stale or orphaned")
 	verbose := flags.Bool("v", false, "print the files that are written and removed")
+	asJSON := flags.Bool("json", false, "write each error, warning, note and change to standard output, as a line of JSON")
 	g := loadFlags(flags)
 	if err := flags.Parse(args); err != nil {
 		return flagStatus(err)
 	}
 	cfg.Patterns = flags.Args()
 	result, err := runGenerate(cfg, g)
+	if *asJSON {
+		return reportJSON(result, err)
+	}
+	printRemarks(result)
 	if *verbose {
 		for _, path := range result.Written {
 			fmt.Println("wrote", shorten(path))
@@ -87,11 +92,15 @@ func runGenerate(cfg generate.Config, g *goArgs) (generate.Result, error) {
 		return generate.Result{}, err
 	}
 	result, err := generate.Run(cfg)
-	if cfg.Explain {
-		printList(result.Notes, "")
+	if !cfg.Explain {
+		result.Notes = nil
 	}
-	printList(result.Warnings, "warning: ")
 	return result, err
+}
+
+func printRemarks(result generate.Result) {
+	printList(result.Notes, "")
+	printList(result.Warnings, "warning: ")
 }
 
 // buildTags returns the tags of the flag, or else those of GOFLAGS.

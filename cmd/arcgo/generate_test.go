@@ -44,7 +44,7 @@ func TestChangeInDependencyIsNoticed(t *testing.T) {
 	})
 	p.want(0, "generate .")
 	p.Write("lib/lib.go", strings.Replace(lib, "%s", "//arc:consumes r\n", 1))
-	p.want(1, "generate -check .", "stale twin")
+	p.want(1, "generate -check .", "stale twin: its source is the same")
 }
 
 func TestOutputIsDeterministic(t *testing.T) {
@@ -127,13 +127,29 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"naïve name.go": "\ufeff" + strings.ReplaceAll(source("func main() {\n\tgrüße := arc.New(`a\nb`)\n\tfmt.Printf(\"%q\\n\", *grüße.Get())\n\tpanic(0)\n}\n"), "\n", "\r\n"),
 	})
 	p.want(1, "run .", `"a\nb"`, "naïve name.go:15")
+	const other, cr, nul = "//go:build arc\n\npackage main\n\nvar x int\n", "a carriage return alone does not end a line", "Go source cannot have a NUL byte"
+	p.Write("other.go", strings.Replace(other, "x int", "x\rint", 1)) // to Go, this one is a space
+	p.want(0, "generate")
 	for text, message := range map[string]string{
-		"// go:build arc\n\npackage main\n": `"// go:build arc" does not mark ARC source`,
-		"// +build arc\n\npackage main\n":   "write //go:build arc",
+		strings.ReplaceAll(other, "\n", "\r"):                   "other.go:1:15: " + cr,
+		strings.ReplaceAll("// A licence.\n"+other, "\n", "\r"): "other.go:1:14: " + cr,
+		"// A licence.\r" + other:                               "other.go:1:14: " + cr,
+		strings.Replace(other, "main\n\n", "main\r\r", 1):       "other.go:3:13: " + cr,
+		"package main\r\rvar x int\r":                           "other.go:1:13: " + cr,
+		"\x00" + other:                                          "other.go:1:1: " + nul,
+		strings.Replace(other, "main", "main\x00", 1):           "other.go:3:13: " + nul,
+		other + "\x00":                                          "other.go:6:1: " + nul,
+		strings.Join(strings.Split(other, ""), "\x00"):          "if the file is UTF-16",
+		"// go:build arc\n\npackage main\n":                     `"// go:build arc" does not mark ARC source`,
+		"// +build arc\n\npackage main\n":                       "write //go:build arc",
 		"\xff\xfe" + strings.Join(strings.Split("//go:build arc\n\npackage main\n", ""), "\x00"): "UTF-16",
 	} {
 		p.Write("other.go", text)
-		p.want(1, "generate", "other.go", message)
+		for _, command := range []string{"generate", "build ./..."} {
+			if out := p.want(1, command, "other.go", message); strings.Count(out, "\n") != 1 {
+				t.Errorf("want only the cause:\n%s", out)
+			}
+		}
 	}
 }
 

@@ -103,7 +103,8 @@ func goMain(verb string) func([]string) int {
 		}
 		// A module that is fetched by version comes with its twins.
 		if !slices.ContainsFunc(cfg.Patterns, func(p string) bool { return strings.Contains(p, "@") && !isLocal(p) }) {
-			if _, err := runGenerate(cfg, &g); err != nil {
+			result, err := runGenerate(cfg, &g)
+			if printRemarks(result); err != nil {
 				return report(err)
 			}
 		}

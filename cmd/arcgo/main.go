@@ -37,6 +37,7 @@ var commands = []command{
 	{"fix", "convert files that count by hand to ARC source", fixMain},
 	{"vet", "find faults in code that counts by hand", vetcmd.Main},
 	{"decode", "explain a header, a handle or a tagged word", decodeMain},
+	{"version", "print the version of arcgo", versionMain},
 }
 
 func main() {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -100,6 +101,8 @@ func TestUsage(t *testing.T) {
 	p.want(0, "help", "The commands are")
 	p.want(0, "help generate", "-check", "-N", "-m")
 	p.want(0, "help test", "go test")
+	p.want(0, "version", "arcgo ", runtime.Version(), "twin format 1\n")
+	p.want(2, "version 2", "usage")
 	p.want(2, "frobnicate", "unknown command")
 	p.want(2, "generate -frobnicate", "-frobnicate")
 	p.want(1, "generate ./missing", "missing")

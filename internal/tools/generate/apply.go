@@ -25,9 +25,13 @@ func (r *run) apply() error {
 	}
 	if r.Check {
 		for _, path := range changed {
-			if r.sourceAt(path).twin == nil {
+			src := r.sourceAt(path)
+			switch _, sum, _ := twin.ParseHeader(src.twin); {
+			case src.twin == nil:
 				r.fail(path, "its twin is missing: run arcgo generate")
-			} else {
+			case sum == twin.Sum(src.text):
+				r.fail(twin.Name(path), "stale twin: its source is the same, but arcgo, what the source calls, or the twin itself has changed: run arcgo generate")
+			default:
 				r.fail(twin.Name(path), "stale twin: run arcgo generate")
 			}
 		}
@@ -48,10 +52,17 @@ func (r *run) apply() error {
 		}
 		r.result.Removed = append(r.result.Removed, path)
 	}
-	for path, text := range r.twins {
-		r.cache.remember(path, text, r.warnings[path])
-	}
+	r.rememberAll()
 	return nil
+}
+
+// rememberAll puts what has been compiled in the cache.
+func (r *run) rememberAll() {
+	for path, text := range r.twins {
+		if text != nil {
+			r.cache.remember(path, text, r.warnings[path])
+		}
+	}
 }
 
 // mayReplace reports whether what is under the name of a source's twin is

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"golang.org/x/tools/go/packages"
 
@@ -44,7 +45,7 @@ func openCache() *cache {
 	return c
 }
 
-func executableDigest() ([]byte, error) {
+var executableDigest = sync.OnceValues(func() ([]byte, error) {
 	path, err := os.Executable()
 	if err != nil {
 		return nil, err
@@ -57,7 +58,7 @@ func executableDigest() ([]byte, error) {
 	h := sha256.New()
 	_, err = io.Copy(h, f)
 	return h.Sum(nil), err
-}
+})
 
 // digestOf identifies a package with all that it imports.
 func (c *cache) digestOf(m *packages.Package) digest {

@@ -54,6 +54,9 @@ func (r *run) findDirectories(g *load.Graph) error {
 			}
 		}
 	}
+	if len(r.errors) > 0 {
+		return r.errors // the go command's view of such files would only mislead
+	}
 	return r.checkRoots(g)
 }
 
@@ -85,7 +88,7 @@ func (r *run) walk(root string) error {
 		}
 		if path != root {
 			_, err := os.Stat(filepath.Join(path, "go.mod"))
-			if isHidden(e.Name()) || e.Name() == "testdata" || e.Name() == "vendor" || err == nil {
+			if twin.IsHidden(e.Name()) || e.Name() == "testdata" || e.Name() == "vendor" || err == nil {
 				return filepath.SkipDir
 			}
 		}
@@ -94,9 +97,6 @@ func (r *run) walk(root string) error {
 		return nil
 	})
 }
-
-// isHidden reports whether the go command ignores a file or directory.
-func isHidden(name string) bool { return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_") }
 
 func (r *run) readDirectory(dir string) {
 	if r.dirs[dir] != nil {
@@ -110,7 +110,7 @@ func (r *run) readDirectory(dir string) {
 	}
 	files := map[string][]byte{}
 	for _, e := range entries {
-		if path := filepath.Join(dir, e.Name()); strings.HasSuffix(path, ".go") && !isHidden(e.Name()) && !e.IsDir() {
+		if path := filepath.Join(dir, e.Name()); strings.HasSuffix(path, ".go") && !twin.IsHidden(e.Name()) && !e.IsDir() {
 			if files[path], err = os.ReadFile(path); err != nil {
 				r.fail(path, "%v", cause(err))
 			}
@@ -118,10 +118,10 @@ func (r *run) readDirectory(dir string) {
 	}
 	for _, path := range sortedKeys(files) {
 		text := files[path]
-		if x := twin.Constraint(text); twin.IsSource(x) {
+		if err := twin.Misread(path, text); err != nil {
+			r.errors = append(r.errors, err)
+		} else if twin.IsSource(twin.Constraint(text)) {
 			d.sources[path] = &source{text, files[twin.Name(path)]}
-		} else if why := twin.Misread(text); x == nil && why != "" {
-			r.fail(path, "%s", why)
 		}
 	}
 	for _, path := range sortedKeys(files) {

@@ -2,9 +2,11 @@ package generate
 
 import (
 	"bytes"
+	"cmp"
 	"go/build"
 	"go/build/constraint"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -44,6 +46,8 @@ func (s setting) isNative() bool {
 // customTags returns the tags in x that only -tags can set.
 func customTags(x constraint.Expr) (tags []string) {
 	switch x := x.(type) {
+	case nil:
+		return nil
 	case *constraint.NotExpr:
 		return customTags(x.X)
 	case *constraint.AndExpr:
@@ -60,9 +64,29 @@ func customTags(x constraint.Expr) (tags []string) {
 	return []string{tag}
 }
 
-// settingFor returns a setting under which a source file is built.
-func settingFor(path string, src []byte) (setting, bool) {
-	custom := slices.Compact(slices.Sorted(slices.Values(customTags(twin.Constraint(src)))))
+// TagsFor returns build tags under which all of the named files, or their
+// ARC source, are built here. It is for callers that are given files but not tags.
+func TagsFor(names []string) []string {
+	files := map[string][]byte{}
+	for _, name := range names {
+		name = cmp.Or(SourceOf(name), name)
+		if src, err := os.ReadFile(name); err == nil && strings.HasSuffix(name, ".go") && len(customTags(twin.Constraint(src))) > 0 {
+			files[name] = src
+		}
+	}
+	if s, ok := settingFor(files); ok && s.isNative() {
+		return s.tags
+	}
+	return nil
+}
+
+// settingFor returns a setting under which all of the files, by path, are built.
+func settingFor(files map[string][]byte) (setting, bool) {
+	var custom []string
+	for _, src := range files {
+		custom = append(custom, customTags(twin.Constraint(src))...)
+	}
+	custom = slices.Compact(slices.Sorted(slices.Values(custom)))
 	custom = custom[:min(len(custom), maxCustomTags)]
 	for _, platform := range append([]string{build.Default.GOOS + "/" + build.Default.GOARCH}, platforms...) {
 		for subset := range 1 << len(custom) {
@@ -73,7 +97,7 @@ func settingFor(path string, src []byte) (setting, bool) {
 					s.tags = append(s.tags, tag)
 				}
 			}
-			if s.builds(path, src) {
+			if !slices.ContainsFunc(sortedKeys(files), func(path string) bool { return !s.builds(path, files[path]) }) {
 				return s, true
 			}
 		}
@@ -97,7 +121,7 @@ func (r *run) compileElsewhere() error {
 			continue
 		}
 		src := r.sourceAt(path)
-		if s, ok := settingFor(path, src.text); ok {
+		if s, ok := settingFor(map[string][]byte{path: src.text}); ok {
 			if err := r.compileUnder(s, path, paths); err != nil {
 				return err
 			}

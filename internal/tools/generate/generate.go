@@ -88,8 +88,11 @@ func Run(cfg Config) (Result, error) {
 			return r.result, err
 		}
 	}
-	for _, path := range sortedKeys(r.warnings) {
-		r.result.Warnings = append(r.result.Warnings, r.warnings[path]...)
+	r.result.Warnings = r.allWarnings()
+	if stale := r.staleReplacements(graph); cfg.Check {
+		r.errors = append(r.errors, stale...)
+	} else {
+		r.result.Warnings = append(r.result.Warnings, stale...)
 	}
 	if cfg.Strict {
 		r.errors, r.result.Warnings = append(r.errors, r.result.Warnings...), nil
@@ -98,10 +101,21 @@ func Run(cfg Config) (Result, error) {
 		err = r.apply()
 	}
 	if len(r.errors) > 0 {
-		r.errors.Sort()
-		return r.result, slices.CompactFunc(r.errors, func(a, b *scanner.Error) bool { return *a == *b })
+		return r.result, r.allErrors()
 	}
 	return r.result, err
+}
+
+func (r *run) allErrors() scanner.ErrorList {
+	r.errors.Sort()
+	return slices.CompactFunc(r.errors, func(a, b *scanner.Error) bool { return *a == *b })
+}
+
+func (r *run) allWarnings() (list scanner.ErrorList) {
+	for _, path := range sortedKeys(r.warnings) {
+		list = slices.Concat(list, r.warnings[path], hiddenDirectives(path, r.sourceAt(path).text))
+	}
+	return list
 }
 
 func (r *run) list(cfg load.Config, patterns []string) (*load.Graph, error) {
@@ -118,7 +132,11 @@ func isOurs(g *load.Graph, m *packages.Package) bool {
 	if m.Module == nil {
 		return m.Dir != "" && !load.IsStandard(m) && slices.Contains(g.Roots, m)
 	}
-	return m.Module.Main || m.Module.Replace != nil && m.Module.Replace.Version == "" && slices.Contains(g.Roots, m)
+	return m.Module.Main || isReplacedByFolder(m) && slices.Contains(g.Roots, m)
+}
+
+func isReplacedByFolder(m *packages.Package) bool {
+	return m.Module != nil && m.Module.Replace != nil && m.Module.Replace.Version == ""
 }
 
 // plainFirst puts packages before their variants for tests. A file is compiled in

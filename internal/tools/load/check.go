@@ -282,6 +282,9 @@ func (p *Program) parse(pkg *Package, path string) *File {
 	syntax, err := parser.ParseFile(p.Fset, path, src, parser.ParseComments|parser.SkipObjectResolution)
 	var list scanner.ErrorList
 	if errors.As(err, &list) {
+		if cause := twin.Damage(path, src); cause != nil {
+			list = scanner.ErrorList{cause}
+		}
 		pkg.Errors = append(pkg.Errors, list...)
 		return nil
 	}

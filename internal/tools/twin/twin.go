@@ -18,6 +18,7 @@ import (
 	"go/build/constraint"
 	"go/scanner"
 	"go/token"
+	"iter"
 	"regexp"
 	"strconv"
 	"strings"
@@ -83,16 +84,24 @@ func ParseHeader(file []byte) (version int, sum string, ok bool) {
 // Constraint returns the //go:build expression of a Go file, or nil if it has
 // none that parses.
 func Constraint(src []byte) constraint.Expr {
-	var s scanner.Scanner
-	s.Init(token.NewFileSet().AddFile("", -1, len(src)), src, nil, scanner.ScanComments)
-	for {
-		_, tok, text := s.Scan()
-		if tok != token.COMMENT {
-			return nil
-		}
+	for text := range leadingComments(src) {
 		if constraint.IsGoBuild(text) {
 			x, _ := constraint.Parse(text)
 			return x
+		}
+	}
+	return nil
+}
+
+// leadingComments returns the comments before a file's first token.
+func leadingComments(src []byte) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		var s scanner.Scanner
+		s.Init(token.NewFileSet().AddFile("", -1, len(src)), src, nil, scanner.ScanComments)
+		for {
+			if _, tok, text := s.Scan(); tok != token.COMMENT || !yield(text) {
+				return
+			}
 		}
 	}
 }
@@ -139,26 +148,3 @@ func Invert(x constraint.Expr) constraint.Expr {
 	}
 	return x
 }
-
-// Misread returns why a file that looks meant as ARC source is not, or "".
-// Compiled as it is, such a file would have no counting in it.
-func Misread(src []byte) string {
-	if bytes.HasPrefix(src, []byte{0xff, 0xfe}) || bytes.HasPrefix(src, []byte{0xfe, 0xff}) {
-		if bytes.Contains(bytes.ReplaceAll(src, []byte{0}, nil), []byte("go:build")) {
-			return "the file is UTF-16, and Go source must be UTF-8: save it as that"
-		}
-		return ""
-	}
-	var s scanner.Scanner
-	s.Init(token.NewFileSet().AddFile("", -1, len(src)), src, nil, scanner.ScanComments)
-	for {
-		switch _, tok, text := s.Scan(); {
-		case tok != token.COMMENT:
-			return ""
-		case nearMiss.MatchString(text):
-			return fmt.Sprintf("%q does not mark ARC source: write //go:build %s", strings.TrimSpace(text), Tag)
-		}
-	}
-}
-
-var nearMiss = regexp.MustCompile(`^//(\s+go:\s*build|go:\s+build|\s*\+build)\s+arc\s*$`)

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/packages"
+
+	"github.com/arc-for-go/arc/internal/tools/twin"
 )
 
 // A Request says which packages to check.
@@ -40,7 +42,7 @@ func list(r Request) ([]*packages.Package, error) {
 		return testMain || p.ForTest != "" && !r.DependencyTests && isDependency(p)
 	})
 	if len(roots) == 0 {
-		return nil, fmt.Errorf("arcgo vet: %s matched no packages", strings.Join(r.Patterns, " "))
+		return nil, fmt.Errorf("arcgo vet: %s matched no packages; one of only ARC source needs arcgo generate first", strings.Join(r.Patterns, " "))
 	}
 	if err := errorsIn(slices.Collect(packages.Postorder(roots))); err != nil {
 		return nil, err
@@ -60,6 +62,11 @@ func errorsIn(pkgs []*packages.Package) error {
 	for _, p := range pkgs {
 		for _, err := range p.Errors {
 			lines = append(lines, strings.TrimPrefix(err.Error(), "-: "))
+		}
+		if len(p.Errors) > 0 && len(p.GoFiles) == 0 && p.Dir != "" {
+			for _, cause := range twin.Audit(p.Dir, func(string) bool { return true }) {
+				lines = append(lines, cause.Error())
+			}
 		}
 	}
 	return joinDistinct(lines)

@@ -195,27 +195,30 @@ func TestTwins(t *testing.T) {
 	expect(t, "", statusFindings, `x.arc.go:1:1: stale twin: its source x.go is gone.*\n`)
 }
 
-func TestVetTool(t *testing.T) {
+// goVet runs go vet with this binary as its tool. It must fail with output that
+// matches the pattern, or pass if that is empty.
+func goVet(t *testing.T, pattern string, args ...string) {
+	t.Helper()
 	exe, err := os.Executable()
 	if err != nil {
 		t.Fatal(err)
 	}
-	module(t, leaky)
-	goVet := func(pattern string, args ...string) {
-		t.Helper()
-		out, err := exec.Command("go", append([]string{"vet", "-vettool=" + exe}, args...)...).CombinedOutput()
-		if (err == nil) != (pattern == "") || !regexp.MustCompile(pattern).Match(out) {
-			t.Errorf("go vet %s: %v, and\n%s\nwant\n%s", args, err, out, pattern)
-		}
+	out, err := exec.Command("go", append([]string{"vet", "-vettool=" + exe}, args...)...).CombinedOutput()
+	if (err == nil) != (pattern == "") || !regexp.MustCompile(pattern).Match(out) {
+		t.Errorf("go vet %s: %v, and\n%s\nwant\n%s", args, err, out, pattern)
 	}
+}
+
+func TestVetTool(t *testing.T) {
+	module(t, leaky)
 	// The dependency is not below the configuration, and so needs to be shown it.
 	file, err := filepath.Abs("arc.toml")
 	if err != nil {
 		t.Fatal(err)
 	}
-	goVet(`app.go:6:7: the \*lib.T from lib.Make is not released`, "-arcvet.config="+file)
+	goVet(t, `app.go:6:7: the \*lib.T from lib.Make is not released`, "-arcvet.config="+file)
 
 	// The go command must not answer from its cache when only the configuration changes.
 	write(t, "arc.toml", "version = 1\n")
-	goVet("", "-arcvet.config="+file)
+	goVet(t, "", "-arcvet.config="+file)
 }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/tools/go/analysis/unitchecker"
 
 	"github.com/arc-for-go/arc/arcvet"
+	"github.com/arc-for-go/arc/internal/tools/generate"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 	"github.com/arc-for-go/arc/internal/tools/twin"
 )
@@ -69,7 +70,8 @@ func printVersion(w io.Writer) error {
 			fmt.Fprintf(sum, "%q %q\n", name, config)
 		default:
 			if problem := twin.Staleness(name, os.ReadFile); problem != "" {
-				fmt.Fprintf(sum, "%q %q\n", name, problem)
+				source, _ := os.ReadFile(generate.SourceOf(name))
+				fmt.Fprintf(sum, "%q %q %s\n", name, problem, twin.Sum(source))
 			}
 		}
 		return nil

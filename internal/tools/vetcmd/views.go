@@ -1,12 +1,8 @@
 package vetcmd
 
 import (
-	"errors"
 	"fmt"
-	"go/scanner"
-	"go/token"
-	"os"
-	"path/filepath"
+	"maps"
 	"slices"
 	"strings"
 
@@ -14,60 +10,37 @@ import (
 
 	"github.com/arc-for-go/arc/internal/tools/generate"
 	"github.com/arc-for-go/arc/internal/tools/load"
-	"github.com/arc-for-go/arc/internal/tools/twin"
 )
 
 // compilerReports returns what the compiler has to say of the ARC source in the
 // user's packages among roots. It changes no file.
 func compilerReports(r Request, roots []*packages.Package) ([]Report, error) {
 	owners := make(map[string]*packages.Package) // by source file
-	var dirs []string
-	for _, p := range roots {
-		for _, name := range p.GoFiles {
-			if source := sourceOf(name); source != "" && !isDependency(p) {
-				owners[source], dirs = p, append(dirs, p.Dir)
+	own := func(p *packages.Package, names []string) {
+		for _, name := range names {
+			source := generate.SourceOf(name)
+			if source != "" && owners[source] == nil && !isDependency(p) && (r.Tests || !strings.HasSuffix(source, "_test.go")) {
+				owners[source] = p
 			}
 		}
 	}
-	if dirs == nil {
-		return nil, nil
+	for _, p := range roots {
+		own(p, p.GoFiles)
 	}
-	slices.Sort(dirs)
+	for _, p := range roots {
+		own(p, p.IgnoredFiles) // source that is refused may never have had a twin
+	}
 	tags := strings.FieldsFunc(r.Tags, func(r rune) bool { return r == ',' || r == ' ' })
-	result, err := generate.Run(generate.Config{
-		Config:   load.Config{Tags: slices.DeleteFunc(tags, func(tag string) bool { return tag == twin.Tag }), Tests: r.Tests},
-		Patterns: slices.Compact(dirs),
-		Check:    true,
-	})
-	refusals, ok := errors.AsType[scanner.ErrorList](err)
-	if err != nil && !ok {
+	found, err := generate.Diagnose(load.Config{Tags: tags}, slices.Sorted(maps.Keys(owners)))
+	if err != nil {
 		return nil, fmt.Errorf("arcgo vet: %w", err)
 	}
 	var reports []Report
 	files := make(sourceFiles)
-	add := func(category string, at token.Position, message string) {
-		if p := owners[at.Filename]; p != nil {
-			reports = append(reports, files.report(p, category, Note{at, message}))
-		}
-	}
-	for _, w := range result.Warnings {
-		add("view", w.Pos, w.Msg)
-	}
-	for _, e := range refusals {
-		if e.Pos.Line > 0 { // the rest are about twins, which the checker compares itself
-			add("twin", e.Pos, "this ARC source does not compile, so its views are not checked: "+e.Msg)
+	for _, d := range found {
+		if p := owners[d.Pos.Filename]; p != nil {
+			reports = append(reports, files.report(p, d.Category, Note{d.Pos, d.Msg}))
 		}
 	}
 	return reports, nil
-}
-
-// sourceOf returns the ARC source that the named file is or is the twin of, or "".
-func sourceOf(name string) string {
-	if source, ok := twin.SourceName(name); ok {
-		name = source
-	}
-	if text, err := os.ReadFile(name); err == nil && twin.IsSource(twin.Constraint(text)) {
-		return filepath.Clean(name)
-	}
-	return ""
 }

@@ -74,7 +74,40 @@ func TestCompilerWarnings(t *testing.T) {
 	write(t, "app.go", strings.Replace(arcSource, "b.Data() }", "b.Data() } //arc:ignore its callers keep b", 1))
 	expect(t, "", statusFindings, stale)
 	write(t, "app.go", strings.Replace(arcSource, "kept = b.Data()", "b.Release()", 1))
-	expect(t, "", statusFindings, stale+`app.go:18:\d+: this ARC source does not compile, .* \(twin\)\n`)
+	expect(t, "", statusFindings, stale+`app.go:18:\d+: this ARC source does not compile: Release called by hand.* \(twin\)\n`)
+}
+
+// The analyzer itself reports them, so every driver does. The module imports nothing
+// standard, since go vet would analyse all that again after each edit.
+func TestCompilerReportsThroughGoVet(t *testing.T) {
+	const start = "//go:build arc\n\npackage app\n\n"
+	module(t, start+"//go:generate arcgo generate\n")
+	if _, err := generate.Run(generate.Config{Patterns: []string{"."}}); err != nil {
+		t.Fatal(err)
+	}
+	const warning = `app.go:5:1: go generate does not read ARC source`
+	goVet(t, warning)
+	goVet(t, warning, "-tags=arc")
+
+	// This has no twin, and go vet does not watch it.
+	const refused = start + "import \"example.com/lib\"\n\nfunc f(t *lib.T) { t.Release() }\n"
+	const refusal = `: this ARC source does not compile: Release called by hand`
+	write(t, "new.go", refused)
+	goVet(t, `new.go:7:22`+refusal)
+	expect(t, "-category twin", statusFindings, `new.go:1:1: .* has no twin .*\nnew.go:7:22`+refusal+`.*\n`)
+	write(t, "new.go", strings.Replace(refused, "func", "\nfunc", 1))
+	goVet(t, `new.go:8:22`+refusal)
+
+	// A pass is not told its tags, and the source does not type-check without this one.
+	write(t, "new.go", refused+"\nvar _ = special\n")
+	write(t, "special.go", "//go:build special\n\npackage app\n\nconst special = 1\n")
+	goVet(t, `new.go:7:22`+refusal, "-tags=special")
+}
+
+func TestOnlyARCSourceAndNoTwin(t *testing.T) {
+	module(t, "//go:build arc\n\npackage app\n")
+	expect(t, ".", statusTrouble, `.*\napp.go: this ARC source has no twin .*\n`)
+	expect(t, "./...", statusTrouble, `.* needs arcgo generate first\n`)
 }
 
 func TestCallersOfARCSource(t *testing.T) {
