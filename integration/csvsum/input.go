@@ -30,7 +30,7 @@ type csvFile struct {
 
 // openCSV decodes r, and finds the separator under which its header has a column.
 func openCSV(r io.Reader, column string) (*csvFile, error) {
-	text := bufio.NewReaderSize(transform.NewReader(r, transform.Chain(unicode.BOMOverride(transform.Nop), encoding.UTF8Validator)), maxHeader)
+	text := bufio.NewReaderSize(transform.NewReader(r, transform.Chain(unicode.BOMOverride(transform.Nop), encoding.UTF8Validator, new(lineTidier))), maxHeader)
 	start, err := text.Peek(maxHeader)
 	line, _, _ := bytes.Cut(start, []byte("\n"))
 	switch {
@@ -40,12 +40,10 @@ func openCSV(r io.Reader, column string) (*csvFile, error) {
 		return nil, explain(err)
 	case len(bytes.TrimSpace(start)) == 0:
 		return nil, errors.New("the file is empty")
-	case bytes.IndexByte(bytes.TrimSuffix(line, []byte("\r")), '\r') >= 0:
-		return nil, errors.New("lines end in a carriage return alone: save the file with LF or CRLF")
 	}
 
 	commas := []rune{',', ';', '\t', '|'}
-	if sep, ok := bytes.CutPrefix(bytes.TrimSuffix(line, []byte("\r")), []byte("sep=")); ok && len(sep) == 1 { // as spreadsheets write
+	if sep, ok := bytes.CutPrefix(line, []byte("sep=")); ok && len(sep) == 1 { // as spreadsheets write
 		commas, start = []rune{rune(sep[0])}, start[min(len(start), len(line)+1):]
 		defer text.Discard(len(line) + 1) //nolint:errcheck // it has been peeked
 	}
@@ -57,16 +55,27 @@ func openCSV(r io.Reader, column string) (*csvFile, error) {
 		for i := range names {
 			names[i] = strings.TrimSpace(names[i])
 		}
-		if i := slices.Index(names, column); i >= 0 && slices.Contains(names[i+1:], column) {
-			return nil, fmt.Errorf("two columns are named %q", column)
-		} else if i >= 0 {
-			return &csvFile{text, comma, names, i}, nil
+		if i, err := findColumn(names, column); i >= 0 {
+			return &csvFile{text, comma, names, i}, err
 		}
 		if len(names) > len(widest) {
 			widest = names
 		}
 	}
 	return nil, fmt.Errorf("the first row must be a header with the column %q, but it has %.60q", column, widest)
+}
+
+// findColumn returns the place of the name that is column, in another case if need be, or -1.
+func findColumn(names []string, column string) (int, error) {
+	matches := func(name string) bool { return name == column }
+	if !slices.Contains(names, column) {
+		matches = func(name string) bool { return strings.EqualFold(name, column) }
+	}
+	i := slices.IndexFunc(names, matches)
+	if j := slices.IndexFunc(names[i+1:], matches); j >= 0 {
+		return i, fmt.Errorf("two columns are named %q and %q", names[i], names[i+1+j])
+	}
+	return i, nil
 }
 
 // explain says what to do about an error in reading.

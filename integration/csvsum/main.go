@@ -3,7 +3,10 @@
 //
 // Usage:
 //
-//	csvsum [-min X] [-decimal-comma] IN.csv COLUMN OUT.parquet
+//	csvsum [-min X] [-decimal-comma] [-keep-totals] IN.csv COLUMN OUT.parquet
+//
+// A row that is labelled as a total, and is the sum of rows above it, is left out
+// with a notice. One that is labelled only "Total" or the like, and is not, is an error.
 //
 // Everything that touches Arrow is in pipeline.go, which is ARC source: it has no
 // Retain or Release, and its buffers are outside the Go heap.
@@ -30,6 +33,7 @@ type job struct {
 	in, column, out string
 	min             float64
 	decimalComma    bool
+	finder          *totalFinder // nil if every row is data
 }
 
 // totals describes the rows that passed the filter.
@@ -54,6 +58,7 @@ func run(args []string, mem memory.Allocator, stdout, stderr io.Writer) int {
 	flags.SetOutput(stderr)
 	flags.Float64Var(&j.min, "min", math.Inf(-1), "keep the rows whose value is at least `X`")
 	flags.BoolVar(&j.decimalComma, "decimal-comma", false, "read 1,5 as one and a half")
+	keepTotals := flags.Bool("keep-totals", false, "count the rows that are labelled as totals")
 	flags.Usage = func() {
 		fmt.Fprintln(stderr, "usage: csvsum [flags] IN.csv COLUMN OUT.parquet")
 		flags.PrintDefaults()
@@ -65,6 +70,9 @@ func run(args []string, mem memory.Allocator, stdout, stderr io.Writer) int {
 		return 2
 	}
 	j.in, j.column, j.out = flags.Arg(0), flags.Arg(1), flags.Arg(2)
+	if !*keepTotals {
+		j.finder = &totalFinder{notices: stderr}
+	}
 
 	written, read, err := j.do(context.Background(), mem)
 	if err != nil {

@@ -48,7 +48,7 @@ func (j job) convert(ctx context.Context, mem memory.Allocator, in *csvFile, out
 		csv.WithAllocator(mem), csv.WithComma(in.comma), csv.WithHeader(true), csv.WithChunk(batchRows))
 	for row := 1; r.Next() && r.Err() == nil; row += batchRows {
 		text := r.RecordBatch()
-		values, err := j.numbers(mem, text.Column(in.column).(*array.String), row)
+		values, err := j.numbers(mem, text, in.column, row)
 		if err != nil {
 			return t, err
 		}
@@ -65,22 +65,44 @@ func (j job) convert(ctx context.Context, mem memory.Allocator, in *csvFile, out
 	return t, explain(r.Err())
 }
 
-// numbers parses a column, whose first value is in the given row. Blanks are null.
-func (j job) numbers(mem memory.Allocator, column *array.String, row int) (arrow.Array, error) {
+// numbers parses a column of a batch that begins at the given row. Blanks and totals are null.
+func (j job) numbers(mem memory.Allocator, batch arrow.RecordBatch, column, row int) (arrow.Array, error) {
 	b := array.NewFloat64Builder(mem)
-	for i := range column.Len() {
-		text := strings.TrimSpace(column.Value(i))
+	cells := batch.Column(column).(*array.String)
+	for i := range cells.Len() {
+		text := strings.TrimSpace(cells.Value(i))
 		if text == "" {
 			b.AppendNull()
 			continue
 		}
 		v, err := j.parseNumber(text)
-		if err != nil {
-			return nil, fmt.Errorf("data row %d: %w", row+i, err)
+		total := false
+		if err == nil && j.finder != nil {
+			total, err = j.finder.isTotal(row+i, labelOf(batch, column, i), v)
 		}
-		b.Append(v)
+		switch {
+		case err != nil:
+			return nil, fmt.Errorf("data row %d: %w", row+i, err)
+		case total:
+			b.AppendNull()
+		default:
+			b.Append(v)
+		}
 	}
 	return b.NewArray(), nil
+}
+
+// labelOf returns the first text in row i of a batch, outside one column, if that mentions a total.
+func labelOf(batch arrow.RecordBatch, except, i int) string {
+	for c, cells := range batch.Columns() {
+		if text := strings.TrimSpace(cells.(*array.String).Value(i)); text != "" && c != except {
+			if mentionsTotal(text) {
+				return strings.Clone(text)
+			}
+			break
+		}
+	}
+	return ""
 }
 
 // atLeast returns the rows of a batch whose value in a column is at least least.
