@@ -55,10 +55,7 @@ func (s Slot) drop() {
 // Unwind drops every slot, last first. If a Dealloc panics, the rest are still
 // dropped.
 func (f Frame) Unwind() {
-	for len(f) > 0 && f[len(f)-1].isEmpty() {
-		f = f[:len(f)-1]
-	}
-	if len(f) == 0 {
+	if f = f.inUse(); len(f) == 0 {
 		return
 	}
 	object.Finish(func() {
@@ -68,6 +65,36 @@ func (f Frame) Unwind() {
 			s.drop()
 		}
 	})
+}
+
+// inUse returns f without the empty slots at its end.
+func (f Frame) inUse() Frame {
+	for len(f) > 0 && f[len(f)-1].isEmpty() {
+		f = f[:len(f)-1]
+	}
+	return f
+}
+
+// Leave is [Frame.Unwind] for a function that may have set its results. They stay
+// its caller's unless a Dealloc panics: then the caller will never see them, so
+// they are dropped last.
+func (f Frame) Leave(results ...Slot) {
+	if f = f.inUse(); len(f) == 0 {
+		return
+	}
+	done := false
+	defer func() {
+		if !done {
+			defer Frame(results).Unwind()
+			f.Unwind()
+		}
+	}()
+	for len(f) > 0 {
+		s := f[len(f)-1]
+		f = f[:len(f)-1]
+		s.drop()
+	}
+	done = true
 }
 
 // Abandon drops the result *p of a function that did not get as far as to set

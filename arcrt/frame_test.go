@@ -25,6 +25,18 @@ func TestUnwind(t *testing.T) {
 	d.want("again")
 }
 
+func TestLeave(t *testing.T) {
+	d := watch(t)
+	first, second, result := d.new("a"), d.new("b"), d.new("result")
+	frame := arcrt.Frame{arcrt.Handle(&first), arcrt.Handle(&second)}
+	frame.Leave(arcrt.Handle(&result))
+	d.want("b a")
+
+	first, second = d.new("a!"), d.new("b!")
+	testkit.Panics(t, "bang", func() { frame.Leave(arcrt.Handle(&result)) })
+	d.want("b! a! result")
+}
+
 func TestAbandon(t *testing.T) {
 	d := watch(t)
 	result := d.new("a")

@@ -6,12 +6,9 @@
 package main
 
 import "github.com/arc-for-go/arc"
-
-import "github.com/arc-for-go/arc/arcrt"
+import "github.com/arc-for-go/arc/arcrt" /*line ../../examples/faults/cycle.go:5:1*/
 
 // A cycle is the one leak that the compiler's counting does not prevent.
-
-//line cycle.go:8:1
 
 type flat struct {
 	//arc:ignore planted: the cycle
@@ -23,17 +20,12 @@ type tenant struct {
 	home arc.Ref[flat] // an arc.Weak would be right
 }
 
-func rent() {
-//line cycle.go:19:1
-	var f arc.Ref[flat]
-//line cycle.go:19:1
+func rent() { /*line :18:1*/
+	var f arc.Ref[flat] /*line :18:1*/
 	defer arcrt.Drop(&f)
-	f = arc.New(flat{}) // Here the flat is made.
-	t1 := f.Get()
-//line cycle.go:21:1
-	t2 := arc.NewString("Adelheid Brennan")
-//line cycle.go:21:1
-	t3 := arc.New(tenant{name: t2, home: f.Retain()})
-//line cycle.go:21:1
+	f = arc.New(flat{})                               // Here the flat is made.
+	t1 := f.Get()                                     /*line :20:1*/
+	t2 := arc.NewString("Adelheid Brennan")           /*line :20:1*/
+	t3 := arc.New(tenant{name: t2, home: f.Retain()}) /*line :20:1*/
 	arcrt.Move(&t1.resident, t3)
 }

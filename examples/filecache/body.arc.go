@@ -10,23 +10,17 @@ import (
 	"io/fs"
 
 	"github.com/arc-for-go/arc"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line body.go:11:1
+	"github.com/arc-for-go/arc/arcrt"
+) /*line ../../examples/filecache/body.go:10:1*/
 
 // A body is the contents of a file.
 type body = arc.Bytes
 
 // readBody reads size bytes.
-func readBody(r io.Reader, size int) (body, error) {
-//line body.go:16:1
-	var b arc.Bytes
-//line body.go:16:1
+func readBody(r io.Reader, size int) (body, error) { /*line :15:1*/
+	var b arc.Bytes /*line :15:1*/
 	defer arcrt.Drop(&b)
-	t1, err := arc.TryNewBytes(size)
-//line body.go:17:1
+	t1, err := arc.TryNewBytes(size) /*line :16:1*/
 	b = t1
 	if err == nil {
 		_, err = io.ReadFull(r, b.Data())
@@ -48,10 +42,8 @@ func newReader(b body) io.ReadSeeker {
 type weakBody struct{ arc.Weak[body] }
 
 // ReadAt relies on io.SectionReader to stay within the body.
-func (w weakBody) ReadAt(p []byte, offset int64) (int, error) {
-//line body.go:38:1
-	var b body
-//line body.go:38:1
+func (w weakBody) ReadAt(p []byte, offset int64) (int, error) { /*line :37:1*/
+	var b body /*line :37:1*/
 	defer arcrt.Drop(&b)
 	b = w.Load()
 	if b.IsNil() {

@@ -7,14 +7,11 @@ package main
 
 import (
 	"container/list"
+	"github.com/arc-for-go/arc/arcrt"
 	"io/fs"
 	"os"
 	"sync"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line cache.go:11:1
+) /*line ../../examples/filecache/cache.go:10:1*/
 
 // entryCost is charged for each file besides its bytes and its name, so that the
 // budget bounds the number of empty ones too.
@@ -36,10 +33,8 @@ type entry struct {
 	place *list.Element
 }
 
-func newCache(budget int64) *cache {
-//line cache.go:32:1
-	return &cache{budget: budget, entries: arcrt.OwnMap(arcrt.Collector, map[string]entry{})}
-//line cache.go:32:1
+func newCache(budget int64) *cache { /*line :31:1*/
+	return &cache{budget: budget, entries: arcrt.OwnMap(arcrt.Collector, map[string]entry{})} /*line :31:1*/
 }
 
 // close frees the bodies now, and not when the collector finds the cache.
@@ -61,25 +56,17 @@ func sameVersion(a, b fs.FileInfo) bool {
 func (c *cache) fits(name string, info fs.FileInfo) bool { return cost(name, info) <= c.budget/4 }
 
 // get returns the body of a file, if the cache has the version that info describes.
-func (c *cache) get(name string, info fs.FileInfo) (b body, ok bool) {
-//line cache.go:53:1
-	var e entry
-//line cache.go:53:1
-	var pin map[string]entry
-//line cache.go:53:1
-	defer arcrt.Alive(&pin)
-//line cache.go:53:1
-	defer arcrt.AbandonOnPanic(&b)
-//line cache.go:53:1
+func (c *cache) get(name string, info fs.FileInfo) (b body, ok bool) { /*line :52:1*/
+	var e entry                    /*line :52:1*/
+	var pin map[string]entry       /*line :52:1*/
+	defer arcrt.Alive(&pin)        /*line :52:1*/
+	defer arcrt.AbandonOnPanic(&b) /*line :52:1*/
 	defer arcrt.DropValue(&e)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	t1, t2 := arcrt.Reading(&pin, c.entries)[name]
-//line cache.go:56:1
-	t3 := arcrt.Retain(t1)
-//line cache.go:56:1
-	e = t3
-//line cache.go:56:1
+	t1, t2 := arcrt.Reading(&pin, c.entries)[name] /*line :55:1*/
+	t3 := arcrt.Retain(t1)                         /*line :55:1*/
+	e = t3                                         /*line :55:1*/
 	ok = t2
 	if !ok || !sameVersion(e.info, info) {
 		c.remove(name)
@@ -90,56 +77,38 @@ func (c *cache) get(name string, info fs.FileInfo) (b body, ok bool) {
 }
 
 // put adds the body of a file that fits.
-func (c *cache) put(name string, info fs.FileInfo, b body) {
-//line cache.go:66:1
-	var t2 entry
-//line cache.go:66:1
+func (c *cache) put(name string, info fs.FileInfo, b body) { /*line :65:1*/
+	var t2 entry /*line :65:1*/
 	defer arcrt.DropValue(&t2)
 	c.mu.Lock()
-	defer c.mu.Unlock()
-//line cache.go:68:1
+	defer c.mu.Unlock() /*line :67:1*/
 	defer arcrt.DropValue(&t2)
 	c.remove(name)
 	for c.used += cost(name, info); c.used > c.budget; {
 		c.remove(c.order.Back().Value.(string))
 	}
-	t1 := c.order.PushFront(name)
-//line cache.go:73:1
-	t2 = entry{b.Retain(), info, t1}
-//line cache.go:73:1
-	arcrt.Map(c.entries).Put(name, t2)
-//line cache.go:73:1
+	t1 := c.order.PushFront(name)      /*line :72:1*/
+	t2 = entry{b.Retain(), info, t1}   /*line :72:1*/
+	arcrt.Map(c.entries).Put(name, t2) /*line :72:1*/
 	arcrt.DropValue(&t2)
 }
 
 // remove needs c.mu.
-func (c *cache) remove(name string) {
-//line cache.go:77:1
-	var e entry
-//line cache.go:77:1
-	var pin map[string]entry
-//line cache.go:77:1
-	defer arcrt.Alive(&pin)
-//line cache.go:77:1
+func (c *cache) remove(name string) { /*line :76:1*/
+	var e entry              /*line :76:1*/
+	var pin map[string]entry /*line :76:1*/
+	defer arcrt.Alive(&pin)  /*line :76:1*/
 	defer arcrt.DropValue(&e)
-	{
-//line cache.go:78:1
-		t1, t2 := arcrt.Reading(&pin, c.entries)[name]
-//line cache.go:78:1
-		t3 := arcrt.Retain(t1)
-//line cache.go:78:1
-		e = t3
-//line cache.go:78:1
-		ok := t2
-//line cache.go:78:1
+	{ /*line :77:1*/
+		t1, t2 := arcrt.Reading(&pin, c.entries)[name] /*line :77:1*/
+		t3 := arcrt.Retain(t1)                         /*line :77:1*/
+		e = t3                                         /*line :77:1*/
+		ok := t2                                       /*line :77:1*/
 		if ok {
 			c.used -= cost(name, e.info)
 			c.order.Remove(e.place)
 			arcrt.Map(c.entries).Delete(name)
-		}
-//line cache.go:82:1
-		arcrt.DropValue(&e)
-//line cache.go:78:1
-	}
-//line cache.go:83:1
+		} /*line :81:1*/
+		arcrt.DropValue(&e) /*line :77:1*/
+	} /*line :82:1*/
 }

@@ -7,17 +7,14 @@ package main
 
 import (
 	"errors"
+	"github.com/arc-for-go/arc/arcrt"
 	"io"
 	"io/fs"
 	"net/http"
 	"os"
 	"strings"
 	"time"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line server.go:14:1
+) /*line ../../examples/filecache/server.go:13:1*/
 
 // settleTime is the coarsest tick of a file system's clock. A file that changed
 // more lately could change again and keep the same time.
@@ -46,14 +43,9 @@ func (s server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 // serve sends the file, or else returns an error and sends nothing.
-func (s server) serve(w http.ResponseWriter, r *http.Request, name string) error {
-//line server.go:42:1
-	var b body
-//line server.go:42:1
-	var t4 body
-//line server.go:42:1
-	defer arcrt.Drop(&b)
-//line server.go:42:1
+func (s server) serve(w http.ResponseWriter, r *http.Request, name string) error { /*line :41:1*/
+	var b, t4 body       /*line :41:1*/
+	defer arcrt.Drop(&b) /*line :41:1*/
 	defer arcrt.Drop(&t4)
 	info, err := s.root.Stat(name)
 	if errors.Is(err, fs.ErrPermission) {
@@ -61,30 +53,23 @@ func (s server) serve(w http.ResponseWriter, r *http.Request, name string) error
 	} else if err != nil || !info.Mode().IsRegular() {
 		return fs.ErrNotExist // which is all that a client may learn of what is outside the root
 	}
-	t1, ok := s.cache.get(name, info)
-//line server.go:49:1
+	t1, ok := s.cache.get(name, info) /*line :48:1*/
 	b = t1
 	if !ok {
 		f, err := s.root.Open(name)
 		if err != nil {
 			return err
 		}
-		defer f.Close()
-//line server.go:55:1
+		defer f.Close() /*line :54:1*/
 		defer arcrt.Drop(&t4)
 		if info, err = f.Stat(); err != nil {
 			return err
 		}
-		t2, t3 := s.load(name, f, info)
-//line server.go:59:1
-		t4 = t2
-//line server.go:59:1
-		b, t4 = t4, b
-//line server.go:59:1
-		ok = t3
-//line server.go:59:1
-		arcrt.Drop(&t4)
-//line server.go:59:1
+		t2, t3 := s.load(name, f, info) /*line :58:1*/
+		t4 = t2                         /*line :58:1*/
+		b, t4 = t4, b                   /*line :58:1*/
+		ok = t3                         /*line :58:1*/
+		arcrt.Drop(&t4)                 /*line :58:1*/
 		if !ok {
 			http.ServeContent(w, r, name, info.ModTime(), f)
 			return nil
@@ -97,49 +82,33 @@ func (s server) serve(w http.ResponseWriter, r *http.Request, name string) error
 
 // load reads a file into the cache, unless it is better served from the disk.
 // It leaves the file's offset as it was.
-func (s server) load(name string, f *os.File, info fs.FileInfo) (b body, ok bool) {
-//line server.go:71:1
-	var t3 body
-//line server.go:71:1
-	returned := false
-//line server.go:71:1
-	defer arcrt.Abandon(&returned, &b)
-//line server.go:71:1
+func (s server) load(name string, f *os.File, info fs.FileInfo) (b body, ok bool) { /*line :70:1*/
+	var t3 body                        /*line :70:1*/
+	returned := false                  /*line :70:1*/
+	defer arcrt.Abandon(&returned, &b) /*line :70:1*/
 	defer arcrt.Drop(&t3)
 	if !s.cache.fits(name, info) || time.Since(info.ModTime()).Abs() < settleTime {
-		ok = false
-//line server.go:73:1
-		returned = true
-//line server.go:73:1
+		ok = false      /*line :72:1*/
+		returned = true /*line :72:1*/
 		return
 	}
-	t1, t2 := readBody(io.NewSectionReader(f, 0, info.Size()), int(info.Size()))
-//line server.go:75:1
-	t3 = t1
-//line server.go:75:1
-	b, t3 = t3, b
-//line server.go:75:1
-	err := t2
-//line server.go:75:1
+	t1, t2 := readBody(io.NewSectionReader(f, 0, info.Size()), int(info.Size())) /*line :74:1*/
+	t3 = t1                                                                      /*line :74:1*/
+	b, t3 = t3, b                                                                /*line :74:1*/
+	err := t2                                                                    /*line :74:1*/
 	arcrt.Drop(&t3)
 	if err != nil {
-		ok = false
-//line server.go:77:1
-		returned = true
-//line server.go:77:1
+		ok = false      /*line :76:1*/
+		returned = true /*line :76:1*/
 		return
 	}
 	if after, err := f.Stat(); err != nil || !sameVersion(info, after) {
-		ok = false
-//line server.go:80:1
-		returned = true
-//line server.go:80:1
+		ok = false      /*line :79:1*/
+		returned = true /*line :79:1*/
 		return
 	}
 	s.cache.put(name, info, b)
-	ok = true
-//line server.go:83:1
-	returned = true
-//line server.go:83:1
+	ok = true       /*line :82:1*/
+	returned = true /*line :82:1*/
 	return
 }

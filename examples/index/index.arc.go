@@ -12,11 +12,8 @@ import (
 	"slices"
 
 	"github.com/arc-for-go/arc"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line index.go:13:1
+	"github.com/arc-for-go/arc/arcrt"
+) /*line ../../examples/index/index.go:12:1*/
 
 // An index finds the files that a word occurs in. All of it is counted objects,
 // which the collector never looks at.
@@ -43,10 +40,8 @@ type posting struct {
 }
 
 func newIndex() index {
-	t1 := maphash.MakeSeed()
-//line index.go:39:1
-	t2 := arc.NewMap[uint64, arc.Ref[word]]()
-//line index.go:39:1
+	t1 := maphash.MakeSeed()                  /*line :38:1*/
+	t2 := arc.NewMap[uint64, arc.Ref[word]]() /*line :38:1*/
 	return index{seed: t1, byHash: t2}
 }
 
@@ -59,15 +54,11 @@ func isWord(s string) bool {
 }
 
 // add indexes a file.
-func (ix *index) add(f arc.Ref[file]) {
-//line index.go:51:1
-	var textOwner arc.Bytes
-//line index.go:51:1
+func (ix *index) add(f arc.Ref[file]) { /*line :50:1*/
+	var textOwner arc.Bytes /*line :50:1*/
 	defer arcrt.Drop(&textOwner)
-	t1 := f.Get()
-//line index.go:52:1
-	arcrt.Store(&textOwner, t1.text)
-//line index.go:52:1
+	t1 := f.Get()                    /*line :51:1*/
+	arcrt.Store(&textOwner, t1.text) /*line :51:1*/
 	text := textOwner.Data()
 	for start, end := 0, 0; start < len(text); start = end + 1 {
 		for end = start; end < len(text) && isWordByte(text[end]); {
@@ -77,52 +68,36 @@ func (ix *index) add(f arc.Ref[file]) {
 			ix.count(f, start, end)
 		}
 	}
-	arcrt.Drop(&textOwner)
-//line index.go:61:1
+	arcrt.Drop(&textOwner) /*line :60:1*/
 	ix.files++
 	ix.bytes += uint64(len(text))
 }
 
 // count records the word that is between start and end in f.
-func (ix *index) count(f arc.Ref[file], start, end int) {
-//line index.go:66:1
-	var chain arc.Ref[word]
-//line index.go:66:1
-	var w arc.Ref[word]
-//line index.go:66:1
-	var owner arc.Bytes
-//line index.go:66:1
-	defer arcrt.Drop(&chain)
-//line index.go:66:1
-	defer arcrt.Drop(&w)
-//line index.go:66:1
+func (ix *index) count(f arc.Ref[file], start, end int) { /*line :65:1*/
+	var chain, w arc.Ref[word] /*line :65:1*/
+	var owner arc.Bytes        /*line :65:1*/
+	defer arcrt.Drop(&chain)   /*line :65:1*/
+	defer arcrt.Drop(&w)       /*line :65:1*/
 	defer arcrt.Drop(&owner)
-	t1 := f.Get()
-//line index.go:67:1
-	arcrt.Store(&owner, t1.text)
-//line index.go:67:1
+	t1 := f.Get()                /*line :66:1*/
+	arcrt.Store(&owner, t1.text) /*line :66:1*/
 	text := owner.Data()[start:end]
 	hash := maphash.Bytes(ix.seed, text)
-	t2, _ := ix.byHash.Get(hash)
-//line index.go:69:1
-	chain = t2
-	w = find(chain, text)
-//line index.go:70:1
+	chain, _ = ix.byHash.Get(hash)
+	w = find(chain, text) /*line :69:1*/
 	arcrt.Drop(&owner)
 	if w.IsNil() {
-		t3 := f.Get().text.Slice(start, end)
-//line index.go:72:1
-		arcrt.Move(&w, arc.New(word{text: t3, next: chain.Retain()}))
+		t2 := f.Get().text.Slice(start, end) /*line :71:1*/
+		arcrt.Move(&w, arc.New(word{text: t2, next: chain.Retain()}))
 		ix.byHash.Put(hash, w)
 		ix.words++
 	}
 	entry := w.Get()
 	if entry.postings.IsNil() || entry.postings.Get().file != f {
-		t4 := arcrt.Adopt(posting{file: f, next: entry.postings})
-//line index.go:78:1
-		f.Retain()
-//line index.go:78:1
-		entry.postings = t4
+		t3 := arcrt.Adopt(posting{file: f, next: entry.postings}) /*line :77:1*/
+		f.Retain()                                                /*line :77:1*/
+		entry.postings = t3
 	}
 	entry.postings.Get().count++
 }
@@ -142,20 +117,12 @@ type hit struct {
 }
 
 // lookup returns how often a word occurs, and where, most often first.
-func (ix *index) lookup(text string) (total int, hits []hit) {
-//line index.go:98:1
-	var chain arc.Ref[word]
-//line index.go:98:1
-	var w arc.Ref[word]
-//line index.go:98:1
-	defer arcrt.Drop(&chain)
-//line index.go:98:1
+func (ix *index) lookup(text string) (total int, hits []hit) { /*line :97:1*/
+	var chain, w arc.Ref[word] /*line :97:1*/
+	defer arcrt.Drop(&chain)   /*line :97:1*/
 	defer arcrt.Drop(&w)
-	t1 := maphash.String(ix.seed, text)
-//line index.go:99:1
-	t2, _ := ix.byHash.Get(t1)
-//line index.go:99:1
-	chain = t2
+	t1 := maphash.String(ix.seed, text) /*line :98:1*/
+	chain, _ = ix.byHash.Get(t1)
 	w = find(chain, []byte(text))
 	if w.IsNil() {
 		return 0, nil

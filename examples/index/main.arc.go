@@ -13,11 +13,8 @@ import (
 	"sync"
 
 	"github.com/arc-for-go/arc"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line main.go:14:1
+	"github.com/arc-for-go/arc/arcrt"
+) /*line ../../examples/index/main.go:13:1*/
 
 const topFiles = 5
 
@@ -64,43 +61,28 @@ func mib(bytes uint64) float64 { return float64(bytes) / (1 << 20) }
 
 // search indexes dir and prints what it has for each word. It returns the errors
 // of the files and directories that it could not read.
-func search(dir string, words []string, out io.Writer, progress *progress) []error {
-//line main.go:60:1
-	var ix index
-//line main.go:60:1
-	var s1 arcrt.Scope
-//line main.go:60:1
-	var t3 arc.Ref[file]
-//line main.go:60:1
-	frame := arcrt.Frame{arcrt.Value(&ix), s1.Slot(), arcrt.Handle(&t3)}
-//line main.go:60:1
-	defer frame.Unwind()
+func search(dir string, words []string, out io.Writer, progress *progress) []error { /*line :59:1*/
+	var ix index         /*line :59:1*/
+	var s1 arcrt.Scope   /*line :59:1*/
+	var t3 arc.Ref[file] /*line :59:1*/
+	defer arcrt.Frame{arcrt.Value(&ix), s1.Slot(), arcrt.Handle(&t3)}.Unwind()
 	ix = newIndex()
-	filesScope := s1.Child()
-//line main.go:62:1
-	files := arc.NewChan[arc.Ref[file]](64)
-//line main.go:62:1
+	filesScope := s1.Child()                /*line :61:1*/
+	files := arc.NewChan[arc.Ref[file]](64) /*line :61:1*/
 	arcrt.Own(filesScope, &files)
 	var problems []error
 	var reader sync.WaitGroup
-	hold := arcrt.Hold(filesScope)
-//line main.go:65:1
-	reader.Go(func() {
-//line main.go:65:1
-		defer hold.Drop()
-//line main.go:65:1
-		problems = readTree(dir, files)
-//line main.go:65:1
+	hold := arcrt.Hold(filesScope) /*line :64:1*/
+	reader.Go(func() {             /*line :64:1*/
+		defer hold.Drop()               /*line :64:1*/
+		problems = readTree(dir, files) /*line :64:1*/
 	})
-	t1 := files
-//line main.go:66:1
-	for f, ok := t1.Recv(); ok; f, ok = t1.Recv() {
-//line main.go:66:1
+	t1 := files                                     /*line :65:1*/
+	for f, ok := t1.Recv(); ok; f, ok = t1.Recv() { /*line :65:1*/
 		t3 = f
 		ix.add(f)
 		progress.show(ix.files, ix.bytes)
-		arcrt.Drop(&t3)
-//line main.go:69:1
+		arcrt.Drop(&t3) /*line :68:1*/
 	}
 	progress.clear()
 

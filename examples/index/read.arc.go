@@ -18,11 +18,8 @@ import (
 	"sync"
 
 	"github.com/arc-for-go/arc"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line read.go:19:1
+	"github.com/arc-for-go/arc/arcrt"
+) /*line ../../examples/index/read.go:18:1*/
 
 // A file is a source file in memory.
 type file struct {
@@ -32,20 +29,12 @@ type file struct {
 
 // readTree reads the Go files under dir, in parallel, sends them to files, and
 // closes it. Like grep -r, it follows no symbolic link below dir.
-func readTree(dir string, files arc.Chan[arc.Ref[file]]) []error {
-//line read.go:28:1
-	var s1 arcrt.Scope
-//line read.go:28:1
-	var s2 arcrt.Scope
-//line read.go:28:1
-	defer s1.Drop()
-//line read.go:28:1
-	defer s2.Drop()
-//line read.go:28:1
-	filesScope := s1.Child()
-//line read.go:28:1
-	files = files.Retain()
-//line read.go:28:1
+func readTree(dir string, files arc.Chan[arc.Ref[file]]) []error { /*line :27:1*/
+	var s1, s2 arcrt.Scope   /*line :27:1*/
+	defer s1.Drop()          /*line :27:1*/
+	defer s2.Drop()          /*line :27:1*/
+	filesScope := s1.Child() /*line :27:1*/
+	files = files.Retain()   /*line :27:1*/
 	arcrt.Own(filesScope, &files)
 	defer files.Close()
 	var (
@@ -59,54 +48,33 @@ func readTree(dir string, files arc.Chan[arc.Ref[file]]) []error {
 		problems = append(problems, err)
 	}
 
-	pathsScope := s2.Child()
-//line read.go:41:1
-	paths := arc.NewChan[arc.String](64)
-//line read.go:41:1
+	pathsScope := s2.Child()             /*line :40:1*/
+	paths := arc.NewChan[arc.String](64) /*line :40:1*/
 	arcrt.Own(pathsScope, &paths)
 	for range runtime.GOMAXPROCS(0) {
-		hold := arcrt.Hold(filesScope, pathsScope)
-//line read.go:43:1
-		readers.Go(func() {
-//line read.go:43:1
-			defer hold.Drop()
-//line read.go:43:1
-			var t3 arc.String
-//line read.go:43:1
-			var text arc.Bytes
-//line read.go:43:1
-			var t5 arc.Ref[file]
-//line read.go:43:1
-			frame := arcrt.Frame{arcrt.Handle(&t3), arcrt.Handle(&text), arcrt.Handle(&t5)}
-//line read.go:43:1
-			defer frame.Unwind()
-			t1 := paths
-//line read.go:44:1
-			for path, ok := t1.Recv(); ok; path, ok = t1.Recv() {
-//line read.go:44:1
+		hold := arcrt.Hold(filesScope, pathsScope) /*line :42:1*/
+		readers.Go(func() {                        /*line :42:1*/
+			defer hold.Drop()    /*line :42:1*/
+			var t3 arc.String    /*line :42:1*/
+			var text arc.Bytes   /*line :42:1*/
+			var t5 arc.Ref[file] /*line :42:1*/
+			defer arcrt.Frame{arcrt.Handle(&t3), arcrt.Handle(&text), arcrt.Handle(&t5)}.Unwind()
+			t1 := paths                                           /*line :43:1*/
+			for path, ok := t1.Recv(); ok; path, ok = t1.Recv() { /*line :43:1*/
 				t3 = path
-				{
-//line read.go:45:1
-					t4, err := readFile(filepath.Join(dir, path.String()))
-//line read.go:45:1
-					text = t4
-//line read.go:45:1
+				{ /*line :44:1*/
+					t4, err := readFile(filepath.Join(dir, path.String())) /*line :44:1*/
+					text = t4                                              /*line :44:1*/
 					if err != nil {
 						report(err)
 					} else {
-						t5 = arc.New(file{path.Retain(), text.Retain()})
-//line read.go:48:1
-						files.Send(t5)
-//line read.go:48:1
+						t5 = arc.New(file{path.Retain(), text.Retain()}) /*line :47:1*/
+						files.Send(t5)                                   /*line :47:1*/
 						arcrt.Drop(&t5)
-					}
-//line read.go:49:1
-					arcrt.Drop(&text)
-//line read.go:45:1
-				}
-//line read.go:50:1
-				arcrt.Drop(&t3)
-//line read.go:50:1
+					} /*line :48:1*/
+					arcrt.Drop(&text) /*line :44:1*/
+				} /*line :49:1*/
+				arcrt.Drop(&t3) /*line :49:1*/
 			}
 		})
 	}
@@ -118,10 +86,8 @@ func readTree(dir string, files arc.Chan[arc.Ref[file]]) []error {
 	return problems
 }
 
-func walk(root, dir string, paths arc.Chan[arc.String], report func(error)) {
-//line read.go:61:1
-	var t1 arc.String
-//line read.go:61:1
+func walk(root, dir string, paths arc.Chan[arc.String], report func(error)) { /*line :60:1*/
+	var t1 arc.String /*line :60:1*/
 	defer arcrt.Drop(&t1)
 	entries, err := os.ReadDir(filepath.Join(root, dir))
 	if err != nil {
@@ -132,21 +98,16 @@ func walk(root, dir string, paths arc.Chan[arc.String], report func(error)) {
 		case e.IsDir():
 			walk(root, path, paths, report)
 		case e.Type().IsRegular() && strings.HasSuffix(path, ".go"):
-			t1 = arc.NewString(path)
-//line read.go:71:1
-			paths.Send(t1)
-//line read.go:71:1
+			t1 = arc.NewString(path) /*line :70:1*/
+			paths.Send(t1)           /*line :70:1*/
 			arcrt.Drop(&t1)
 		}
 	}
 }
 
-func readFile(path string) (r1 arc.Bytes, r2 error) {
-//line read.go:76:1
-	var text arc.Bytes
-//line read.go:76:1
-	defer arcrt.AbandonOnPanic(&r1)
-//line read.go:76:1
+func readFile(path string) (r1 arc.Bytes, r2 error) { /*line :75:1*/
+	var text arc.Bytes              /*line :75:1*/
+	defer arcrt.AbandonOnPanic(&r1) /*line :75:1*/
 	defer arcrt.Drop(&text)
 	f, err := os.Open(path)
 	if err != nil {
@@ -157,9 +118,7 @@ func readFile(path string) (r1 arc.Bytes, r2 error) {
 	if err != nil {
 		return arc.Bytes{}, err
 	}
-	t1, err := arc.TryNewBytes(int(info.Size()))
-//line read.go:86:1
-	text = t1
+	text, err = arc.TryNewBytes(int(info.Size()))
 	if err != nil {
 		return arc.Bytes{}, &fs.PathError{Op: "read", Path: path, Err: err}
 	}

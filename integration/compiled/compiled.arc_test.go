@@ -16,16 +16,12 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/compute"
 	"github.com/apache/arrow-go/v18/arrow/ipc"
 	"github.com/apache/arrow-go/v18/arrow/memory"
-	"google.golang.org/grpc/mem"
+	"google.golang.org/grpc/mem" /*line ../compiled/compiled_test.go:19:1*/
 
 	"github.com/arc-for-go/arc"
+	"github.com/arc-for-go/arc/arcrt" // checked returns an allocator that must be empty when the test ends.
 )
 
-import "github.com/arc-for-go/arc/arcrt"
-
-//line compiled_test.go:20:1
-
-// checked returns an allocator that must be empty when the test ends.
 func checked(t *testing.T) *memory.CheckedAllocator {
 	alloc := memory.NewCheckedAllocator(arc.NewAllocator())
 	t.Cleanup(func() {
@@ -42,104 +38,51 @@ var schema = arrow.NewSchema([]arrow.Field{
 	{Name: "s", Type: arrow.BinaryTypes.String},
 }, nil)
 
-func batch(alloc memory.Allocator, n int64) (r1 arrow.RecordBatch) {
-//line compiled_test.go:38:1
-	_ = arcCountedFC3220EE
-//line compiled_test.go:38:1
-	var b *array.RecordBuilder
-//line compiled_test.go:38:1
-	var t1 array.Builder
-//line compiled_test.go:38:1
-	var t2 array.Builder
-//line compiled_test.go:38:1
-	returned := false
-//line compiled_test.go:38:1
-	defer arcrt.Abandon(&returned, &r1)
-//line compiled_test.go:38:1
-	frame := arcrt.Frame{arcrt.Value(&b), arcrt.Value(&t1), arcrt.Value(&t2)}
-//line compiled_test.go:38:1
-	defer frame.Unwind()
+func batch(alloc memory.Allocator, n int64) (r1 arrow.RecordBatch) { /*line :37:1*/
+	_ = arcCountedFC3220EE     /*line :37:1*/
+	var b *array.RecordBuilder /*line :37:1*/
+	var t1 array.Builder       /*line :37:1*/
+	defer arcrt.Frame{arcrt.Value(&b), arcrt.Value(&t1)}.Leave(arcrt.Value(&r1))
 	b = array.NewRecordBuilder(alloc, schema)
-	t1 = arcrt.Retain(b.Field(0))
-//line compiled_test.go:40:1
-	t1.(*array.Int64Builder).Append(n)
-//line compiled_test.go:40:1
+	t1 = arcrt.Retain(b.Field(0))      /*line :39:1*/
+	t1.(*array.Int64Builder).Append(n) /*line :39:1*/
 	arcrt.DropValue(&t1)
-	t2 = arcrt.Retain(b.Field(1))
-//line compiled_test.go:41:1
-	t2.(*array.StringBuilder).Append(strings.Repeat("x", int(n)))
-//line compiled_test.go:41:1
-	arcrt.DropValue(&t2)
-	r1 = b.NewRecordBatch()
-//line compiled_test.go:42:1
-	arcrt.DropValue(&b)
-//line compiled_test.go:42:1
-	returned = true
-//line compiled_test.go:42:1
-	return
+	t1 = arcrt.Retain(b.Field(1))                                 /*line :40:1*/
+	t1.(*array.StringBuilder).Append(strings.Repeat("x", int(n))) /*line :40:1*/
+	arcrt.DropValue(&t1)
+	return b.NewRecordBatch()
 }
 
-func value(rec arrow.RecordBatch) int64 {
-//line compiled_test.go:45:1
-	_ = arcCountedFC3220EE
-//line compiled_test.go:45:1
-	var t1 arrow.Array
-//line compiled_test.go:45:1
-	defer arcrt.DropValue(&t1)
-//line compiled_test.go:45:1
-	t1 = arcrt.Retain(rec.Column(0))
-//line compiled_test.go:45:1
-	return t1.(*array.Int64).Value(0)
-//line compiled_test.go:45:1
+func value(rec arrow.RecordBatch) int64 { /*line :44:1*/
+	_ = arcCountedFC3220EE            /*line :44:1*/
+	var t1 arrow.Array                /*line :44:1*/
+	defer arcrt.DropValue(&t1)        /*line :44:1*/
+	t1 = arcrt.Retain(rec.Column(0))  /*line :44:1*/
+	return t1.(*array.Int64).Value(0) /*line :44:1*/
 }
 
-func TestBatchesOutliveTheirReader(t *testing.T) {
-//line compiled_test.go:47:1
-	_ = arcCountedFC3220EE
-//line compiled_test.go:47:1
-	var t1 arrow.RecordBatch
-//line compiled_test.go:47:1
-	var s1 arcrt.Scope
-//line compiled_test.go:47:1
-	var r *ipc.Reader
-//line compiled_test.go:47:1
-	var rec arrow.RecordBatch
-//line compiled_test.go:47:1
-	var table arrow.Table
-//line compiled_test.go:47:1
-	var t4 arrow.RecordBatch
-//line compiled_test.go:47:1
-	var t7 arrow.RecordBatch
-//line compiled_test.go:47:1
-	var t8 arrow.Array
-//line compiled_test.go:47:1
-	frame := arcrt.Frame{
-//line compiled_test.go:47:1
-		arcrt.Value(&t1), s1.Slot(), arcrt.Value(&r), arcrt.Value(&rec),
-//line compiled_test.go:47:1
-		arcrt.Value(&table), arcrt.Value(&t4), arcrt.Value(&t7), arcrt.Value(&t8),
-//line compiled_test.go:47:1
-	}
-//line compiled_test.go:47:1
+func TestBatchesOutliveTheirReader(t *testing.T) { /*line :46:1*/
+	_ = arcCountedFC3220EE                                                                                     /*line :46:1*/
+	var t1, rec, t4, t7 arrow.RecordBatch                                                                      /*line :46:1*/
+	var s1 arcrt.Scope                                                                                         /*line :46:1*/
+	var r *ipc.Reader                                                                                          /*line :46:1*/
+	var table arrow.Table                                                                                      /*line :46:1*/
+	var t8 arrow.Array                                                                                         /*line :46:1*/
+	frame := arcrt.Frame{arcrt.Value(&t1), s1.Slot(), arcrt.Value(&r), arcrt.Value(&rec), arcrt.Value(&table), /*line :46:1*/
+		arcrt.Value(&t4), arcrt.Value(&t7), arcrt.Value(&t8)} /*line :46:1*/
 	defer frame.Unwind()
 	alloc := checked(t)
 	var stream bytes.Buffer
 	w := ipc.NewWriter(&stream, ipc.WithSchema(schema), ipc.WithAllocator(alloc))
 	for n := range int64(3) {
-		{
-//line compiled_test.go:52:1
-			t1 = batch(alloc, n+1)
-//line compiled_test.go:52:1
-			err := w.Write(t1)
-//line compiled_test.go:52:1
-			arcrt.DropValue(&t1)
-//line compiled_test.go:52:1
+		{ /*line :51:1*/
+			t1 = batch(alloc, n+1) /*line :51:1*/
+			err := w.Write(t1)     /*line :51:1*/
+			arcrt.DropValue(&t1)   /*line :51:1*/
 			if err != nil {
 				t.Fatal(err)
-			}
-//line compiled_test.go:52:1
-		}
-//line compiled_test.go:55:1
+			} /*line :51:1*/
+		} /*line :54:1*/
 	}
 	if err := w.Close(); err != nil {
 		t.Fatal(err)
@@ -147,56 +90,37 @@ func TestBatchesOutliveTheirReader(t *testing.T) {
 
 	var all []arrow.RecordBatch
 	{
-		t2, err := arcrt.OnSuccess(ipc.NewReader(&stream, ipc.WithAllocator(alloc)))
-//line compiled_test.go:62:1
+		t2, err := arcrt.OnSuccess(ipc.NewReader(&stream, ipc.WithAllocator(alloc))) /*line :61:1*/
 		r = t2
 		if err != nil {
 			t.Fatal(err)
 		}
-		for t3, err := range arcrt.Guard2(array.IterFromReader(r), frame[3:]) {
-//line compiled_test.go:66:1
+		for t3, err := range arcrt.Guard2(array.IterFromReader(r), frame[3:]) { /*line :65:1*/
 			rec = arcrt.Retain(t3)
 			if err != nil {
 				t.Fatal(err)
 			}
 			all = arcrt.Slice(&s1, all).Append(rec)
-			arcrt.DropValue(&rec)
-//line compiled_test.go:71:1
+			arcrt.DropValue(&rec) /*line :70:1*/
 		}
-		arcrt.DropValue(&r)
-//line compiled_test.go:72:1
+		arcrt.DropValue(&r) /*line :71:1*/
 	}
 	table = array.NewTableFromRecords(schema, all)
-	t5 := table.NumRows()
-//line compiled_test.go:74:1
-	t6 := t5 != 3
-//line compiled_test.go:74:1
-	if !t6 {
-//line compiled_test.go:74:1
-		t4 = arcrt.Retain(all[0])
-//line compiled_test.go:74:1
-		t6 = value(t4) != 1
-//line compiled_test.go:74:1
-	}
-//line compiled_test.go:74:1
-	t9 := t6
-//line compiled_test.go:74:1
-	if !t9 {
-//line compiled_test.go:74:1
-		t7 = arcrt.Retain(all[2])
-//line compiled_test.go:74:1
-		t8 = arcrt.Retain(t7.Column(1))
-//line compiled_test.go:74:1
-		t9 = t8.(*array.String).Value(0) != "xxx"
-//line compiled_test.go:74:1
-	}
-//line compiled_test.go:74:1
-	arcrt.DropValue(&t8)
-//line compiled_test.go:74:1
-	arcrt.DropValue(&t7)
-//line compiled_test.go:74:1
-	arcrt.DropValue(&t4)
-//line compiled_test.go:74:1
+	t5 := table.NumRows() /*line :73:1*/
+	t6 := t5 != 3         /*line :73:1*/
+	if !t6 {              /*line :73:1*/
+		t4 = arcrt.Retain(all[0]) /*line :73:1*/
+		t6 = value(t4) != 1       /*line :73:1*/
+	} /*line :73:1*/
+	t9 := t6 /*line :73:1*/
+	if !t9 { /*line :73:1*/
+		t7 = arcrt.Retain(all[2])                 /*line :73:1*/
+		t8 = arcrt.Retain(t7.Column(1))           /*line :73:1*/
+		t9 = t8.(*array.String).Value(0) != "xxx" /*line :73:1*/
+	} /*line :73:1*/
+	arcrt.DropValue(&t8) /*line :73:1*/
+	arcrt.DropValue(&t7) /*line :73:1*/
+	arcrt.DropValue(&t4) /*line :73:1*/
 	if t9 {
 		t.Errorf("got %v", all)
 	}
@@ -207,275 +131,141 @@ type page struct {
 	next arc.Ref[page]
 }
 
-func TestObjectsContainersAndChannels(t *testing.T) {
-//line compiled_test.go:84:1
-	_ = arcCountedFC3220EE
-//line compiled_test.go:84:1
-	var pages arc.Ref[page]
-//line compiled_test.go:84:1
-	var columns arc.Map[int64, arrow.Array]
-//line compiled_test.go:84:1
-	var rec arrow.RecordBatch
-//line compiled_test.go:84:1
-	var t5 arrow.Array
-//line compiled_test.go:84:1
-	var t7 arrow.RecordBatch
-//line compiled_test.go:84:1
-	var odd arrow.Array
-//line compiled_test.go:84:1
-	frame := arcrt.Frame{
-//line compiled_test.go:84:1
-		arcrt.Handle(&pages), arcrt.Handle(&columns), arcrt.Value(&rec), arcrt.Value(&t5),
-//line compiled_test.go:84:1
-		arcrt.Value(&t7), arcrt.Value(&odd),
-//line compiled_test.go:84:1
-	}
-//line compiled_test.go:84:1
-	defer frame.Unwind()
+func TestObjectsContainersAndChannels(t *testing.T) { /*line :83:1*/
+	_ = arcCountedFC3220EE                                                                                                 /*line :83:1*/
+	var pages arc.Ref[page]                                                                                                /*line :83:1*/
+	var columns arc.Map[int64, arrow.Array]                                                                                /*line :83:1*/
+	var rec, t7 arrow.RecordBatch                                                                                          /*line :83:1*/
+	var t5, odd arrow.Array                                                                                                /*line :83:1*/
+	defer arcrt.Frame{arcrt.Handle(&pages), arcrt.Handle(&columns), arcrt.Value(&rec), arcrt.Value(&t5), arcrt.Value(&t7), /*line :83:1*/
+		arcrt.Value(&odd)}.Unwind()
 	alloc := checked(t)
 	ch := make(chan arrow.RecordBatch)
-	go func() {
-//line compiled_test.go:87:1
-		var t1 arrow.RecordBatch
-//line compiled_test.go:87:1
+	go func() { /*line :86:1*/
+		var t1 arrow.RecordBatch /*line :86:1*/
 		defer arcrt.DropValue(&t1)
-		defer close(ch)
-//line compiled_test.go:88:1
+		defer close(ch) /*line :87:1*/
 		defer arcrt.DropValue(&t1)
 		for n := range int64(4) {
-			t1 = batch(alloc, n)
-//line compiled_test.go:90:1
-			ch <- t1
-//line compiled_test.go:90:1
-			arcrt.Take(&t1)
-//line compiled_test.go:90:1
+			t1 = batch(alloc, n) /*line :89:1*/
+			ch <- t1             /*line :89:1*/
+			arcrt.Take(&t1)      /*line :89:1*/
 			arcrt.DropValue(&t1)
 		}
 	}()
 
 	columns = arc.NewMap[int64, arrow.Array]()
-	for t2 := range ch {
-//line compiled_test.go:95:1
+	for t2 := range ch { /*line :94:1*/
 		rec = t2
-		t3 := arcrt.Adopt(page{rec, pages})
-//line compiled_test.go:96:1
-		arcrt.Retain(rec)
-//line compiled_test.go:96:1
+		t3 := arcrt.Adopt(page{rec, pages}) /*line :95:1*/
+		arcrt.Retain(rec)                   /*line :95:1*/
 		pages = t3
-		t4 := value(rec)
-//line compiled_test.go:97:1
-		t5 = arcrt.Retain(rec.Column(0))
-//line compiled_test.go:97:1
-		columns.Put(t4%2, t5)
-//line compiled_test.go:97:1
+		t4 := value(rec)                 /*line :96:1*/
+		t5 = arcrt.Retain(rec.Column(0)) /*line :96:1*/
+		columns.Put(t4%2, t5)            /*line :96:1*/
 		arcrt.DropValue(&t5)
-		arcrt.DropValue(&rec)
-//line compiled_test.go:98:1
+		arcrt.DropValue(&rec) /*line :97:1*/
 	}
-	t6 := pages.Get().next.Get()
-//line compiled_test.go:99:1
-	t7 = arcrt.Retain(t6.rec)
-//line compiled_test.go:99:1
-	t8 := value(t7)
-//line compiled_test.go:99:1
-	t9 := t8 != 2
-//line compiled_test.go:99:1
-	arcrt.DropValue(&t7)
-//line compiled_test.go:99:1
+	t6 := pages.Get().next.Get() /*line :98:1*/
+	t7 = arcrt.Retain(t6.rec)    /*line :98:1*/
+	t8 := value(t7)              /*line :98:1*/
+	t9 := t8 != 2                /*line :98:1*/
+	arcrt.DropValue(&t7)         /*line :98:1*/
 	if t9 {
 		t.Error("the second page is not batch 2")
 	}
 	arcrt.Move(&pages, arc.Ref[page]{})
-	{
-//line compiled_test.go:103:1
-		t10, _ := columns.Get(1)
-//line compiled_test.go:103:1
-		odd = t10
-//line compiled_test.go:103:1
+	{ /*line :102:1*/
+		odd, _ = columns.Get(1) /*line :102:1*/
 		if odd.(*array.Int64).Value(0) != 3 {
 			t.Errorf("the last odd column is %v", odd)
-		}
-//line compiled_test.go:105:1
-		arcrt.DropValue(&odd)
-//line compiled_test.go:103:1
-	}
-//line compiled_test.go:106:1
+		} /*line :104:1*/
+		arcrt.DropValue(&odd) /*line :102:1*/
+	} /*line :105:1*/
 }
 
-func TestDatums(t *testing.T) {
-//line compiled_test.go:108:1
-	_ = arcCountedFC3220EE
-//line compiled_test.go:108:1
-	var sum compute.Datum
-//line compiled_test.go:108:1
-	var t1 arrow.RecordBatch
-//line compiled_test.go:108:1
-	var t2 arrow.Array
-//line compiled_test.go:108:1
-	var next compute.Datum
-//line compiled_test.go:108:1
-	var t3 arrow.RecordBatch
-//line compiled_test.go:108:1
-	var t4 arrow.Array
-//line compiled_test.go:108:1
-	var t5 compute.Datum
-//line compiled_test.go:108:1
-	var t7 arrow.Array
-//line compiled_test.go:108:1
-	var t8 arrow.RecordBatch
-//line compiled_test.go:108:1
-	var t9 arrow.Array
-//line compiled_test.go:108:1
-	var t10 compute.Datum
-//line compiled_test.go:108:1
-	var t13 compute.Datum
-//line compiled_test.go:108:1
-	frame := arcrt.Frame{
-//line compiled_test.go:108:1
-		arcrt.Value(&sum), arcrt.Value(&t1), arcrt.Value(&t2), arcrt.Value(&next),
-//line compiled_test.go:108:1
-		arcrt.Value(&t3), arcrt.Value(&t4), arcrt.Value(&t5), arcrt.Value(&t7),
-//line compiled_test.go:108:1
-		arcrt.Value(&t8), arcrt.Value(&t9), arcrt.Value(&t10), arcrt.Value(&t13),
-//line compiled_test.go:108:1
-	}
-//line compiled_test.go:108:1
-	defer frame.Unwind()
+func TestDatums(t *testing.T) { /*line :107:1*/
+	_ = arcCountedFC3220EE                                                                                         /*line :107:1*/
+	var sum, next, t5, t13 compute.Datum                                                                           /*line :107:1*/
+	var t1, t3 arrow.RecordBatch                                                                                   /*line :107:1*/
+	var t2, t4 arrow.Array                                                                                         /*line :107:1*/
+	defer arcrt.Frame{arcrt.Value(&sum), arcrt.Value(&t1), arcrt.Value(&t2), arcrt.Value(&next), arcrt.Value(&t3), /*line :107:1*/
+		arcrt.Value(&t4), arcrt.Value(&t5), arcrt.Value(&t13)}.Unwind()
 	alloc := checked(t)
 	ctx := compute.WithAllocator(t.Context(), alloc)
-	t1 = batch(alloc, 1)
-//line compiled_test.go:111:1
-	t2 = arcrt.Retain(t1.Column(0))
-//line compiled_test.go:111:1
-	sum = compute.NewDatum(t2)
-//line compiled_test.go:111:1
-	arcrt.DropValue(&t2)
-//line compiled_test.go:111:1
+	t1 = batch(alloc, 1)            /*line :110:1*/
+	t2 = arcrt.Retain(t1.Column(0)) /*line :110:1*/
+	sum = compute.NewDatum(t2)      /*line :110:1*/
+	arcrt.DropValue(&t2)            /*line :110:1*/
 	arcrt.DropValue(&t1)
 	for n := range int64(3) {
-		t3 = batch(alloc, n)
-//line compiled_test.go:113:1
-		t4 = arcrt.Retain(t3.Column(0))
-//line compiled_test.go:113:1
-		t5 = compute.NewDatum(t4)
-//line compiled_test.go:113:1
-		t6, err := arcrt.OnSuccess(compute.Add(ctx, compute.ArithmeticOptions{}, sum, t5))
-//line compiled_test.go:113:1
-		next = t6
-//line compiled_test.go:113:1
-		arcrt.DropValue(&t5)
-//line compiled_test.go:113:1
-		arcrt.DropValue(&t4)
-//line compiled_test.go:113:1
+		t3 = batch(alloc, n)                                                               /*line :112:1*/
+		t4 = arcrt.Retain(t3.Column(0))                                                    /*line :112:1*/
+		t5 = compute.NewDatum(t4)                                                          /*line :112:1*/
+		t6, err := arcrt.OnSuccess(compute.Add(ctx, compute.ArithmeticOptions{}, sum, t5)) /*line :112:1*/
+		next = t6                                                                          /*line :112:1*/
+		arcrt.DropValue(&t5)                                                               /*line :112:1*/
+		arcrt.DropValue(&t4)                                                               /*line :112:1*/
 		arcrt.DropValue(&t3)
 		if err != nil {
 			t.Fatal(err)
 		}
 		arcrt.To(&sum).Move(arcrt.Take(&next))
-		arcrt.DropValue(&next)
-//line compiled_test.go:118:1
+		arcrt.DropValue(&next) /*line :117:1*/
 	}
-	{
-//line compiled_test.go:119:1
-		t7 = sum.(*compute.ArrayDatum).MakeArray()
-//line compiled_test.go:119:1
-		got := t7.(*array.Int64).Value(0)
-//line compiled_test.go:119:1
-		arcrt.DropValue(&t7)
-//line compiled_test.go:119:1
+	{ /*line :118:1*/
+		t2 = sum.(*compute.ArrayDatum).MakeArray() /*line :118:1*/
+		got := t2.(*array.Int64).Value(0)          /*line :118:1*/
+		arcrt.DropValue(&t2)                       /*line :118:1*/
 		if got != 4 {
 			t.Errorf("got %d, want 4", got)
-		}
-//line compiled_test.go:119:1
-	}
-//line compiled_test.go:122:1
-	{
-//line compiled_test.go:122:1
-		t8 = batch(alloc, 1)
-//line compiled_test.go:122:1
-		t9 = arcrt.Retain(t8.Column(1))
-//line compiled_test.go:122:1
-		t10 = compute.NewDatum(t9)
-//line compiled_test.go:122:1
-		t11, t12 := arcrt.OnSuccess(compute.Add(ctx, compute.ArithmeticOptions{}, sum, t10))
-//line compiled_test.go:122:1
-		t13 = t11
-//line compiled_test.go:122:1
-		_, err := t13, t12
-//line compiled_test.go:122:1
-		arcrt.DropValue(&t13)
-//line compiled_test.go:122:1
-		arcrt.DropValue(&t10)
-//line compiled_test.go:122:1
-		arcrt.DropValue(&t9)
-//line compiled_test.go:122:1
-		arcrt.DropValue(&t8)
-//line compiled_test.go:122:1
+		} /*line :118:1*/
+	} /*line :121:1*/
+	{ /*line :121:1*/
+		t1 = batch(alloc, 1)                                                                /*line :121:1*/
+		t2 = arcrt.Retain(t1.Column(1))                                                     /*line :121:1*/
+		t5 = compute.NewDatum(t2)                                                           /*line :121:1*/
+		t11, t12 := arcrt.OnSuccess(compute.Add(ctx, compute.ArithmeticOptions{}, sum, t5)) /*line :121:1*/
+		t13 = t11                                                                           /*line :121:1*/
+		_, err := t13, t12                                                                  /*line :121:1*/
+		arcrt.DropValue(&t13)                                                               /*line :121:1*/
+		arcrt.DropValue(&t5)                                                                /*line :121:1*/
+		arcrt.DropValue(&t2)                                                                /*line :121:1*/
+		arcrt.DropValue(&t1)                                                                /*line :121:1*/
 		if err == nil {
 			t.Error("a number and a string were added")
-		}
-//line compiled_test.go:122:1
-	}
-//line compiled_test.go:125:1
+		} /*line :121:1*/
+	} /*line :124:1*/
 }
 
-func TestGRPCBuffers(t *testing.T) {
-//line compiled_test.go:127:1
-	_ = arcCountedFC3220EE
-//line compiled_test.go:127:1
-	var whole mem.Buffer
-//line compiled_test.go:127:1
-	var parts mem.BufferSlice
-//line compiled_test.go:127:1
-	var t1 mem.Buffer
-//line compiled_test.go:127:1
-	var again mem.BufferSlice
-//line compiled_test.go:127:1
-	var t2 *mem.Reader
-//line compiled_test.go:127:1
-	var t4 mem.Buffer
-//line compiled_test.go:127:1
-	frame := arcrt.Frame{
-//line compiled_test.go:127:1
-		arcrt.Value(&whole), arcrt.Value(&parts), arcrt.Value(&t1), arcrt.Value(&again),
-//line compiled_test.go:127:1
-		arcrt.Value(&t2), arcrt.Value(&t4),
-//line compiled_test.go:127:1
-	}
-//line compiled_test.go:127:1
-	defer frame.Unwind()
+func TestGRPCBuffers(t *testing.T) { /*line :126:1*/
+	_ = arcCountedFC3220EE                                                                                               /*line :126:1*/
+	var whole, t1, t4 mem.Buffer                                                                                         /*line :126:1*/
+	var parts, again mem.BufferSlice                                                                                     /*line :126:1*/
+	var t2 *mem.Reader                                                                                                   /*line :126:1*/
+	defer arcrt.Frame{arcrt.Value(&whole), arcrt.Value(&parts), arcrt.Value(&t1), arcrt.Value(&again), arcrt.Value(&t2), /*line :126:1*/
+		arcrt.Value(&t4)}.Unwind()
 	checked(t)
 	pool, text := arc.NewBufferPool(), bytes.Repeat([]byte("0123456789"), 1000)
 	whole = mem.Copy(text, pool)
 	parts = mem.BufferSlice{whole.Slice(0, 5000)}
-	t1 = whole.Slice(5000, len(text))
-//line compiled_test.go:132:1
-	arcrt.To(&parts).Store(append(arcrt.Clone(parts), t1))
-//line compiled_test.go:132:1
+	t1 = whole.Slice(5000, len(text))                      /*line :131:1*/
+	arcrt.To(&parts).Store(append(arcrt.Clone(parts), t1)) /*line :131:1*/
 	arcrt.DropValue(&t1)
 	arcrt.To(&whole).Move(nil)
 	if arc.ReadStats().LiveObjects == 0 {
 		t.Fatal("the slices do not hold their buffer")
 	}
-	t2 = parts.Reader()
-//line compiled_test.go:137:1
-	t3, err := mem.ReadAll(io.LimitReader(t2, 1<<20), pool)
-//line compiled_test.go:137:1
-	again = t3
-//line compiled_test.go:137:1
+	t2 = parts.Reader()                                     /*line :136:1*/
+	t3, err := mem.ReadAll(io.LimitReader(t2, 1<<20), pool) /*line :136:1*/
+	again = t3                                              /*line :136:1*/
 	arcrt.DropValue(&t2)
-	t5 := err != nil
-//line compiled_test.go:138:1
-	if !t5 {
-//line compiled_test.go:138:1
-		t4 = again.MaterializeToBuffer(pool)
-//line compiled_test.go:138:1
-		t5 = !bytes.Equal(t4.ReadOnlyData(), text)
-//line compiled_test.go:138:1
-	}
-//line compiled_test.go:138:1
-	arcrt.DropValue(&t4)
-//line compiled_test.go:138:1
+	t5 := err != nil /*line :137:1*/
+	if !t5 {         /*line :137:1*/
+		t4 = again.MaterializeToBuffer(pool)       /*line :137:1*/
+		t5 = !bytes.Equal(t4.ReadOnlyData(), text) /*line :137:1*/
+	} /*line :137:1*/
+	arcrt.DropValue(&t4) /*line :137:1*/
 	if t5 {
 		t.Errorf("got %d bytes, %v", again.Len(), err)
 	}

@@ -10,11 +10,8 @@ import (
 	"sync"
 
 	"github.com/arc-for-go/arc"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line lru.go:11:1
+	"github.com/arc-for-go/arc/arcrt"
+) /*line ../../cmd/lrubench/lru.go:10:1*/
 
 const shards = 512 // as fastcache has
 
@@ -37,89 +34,52 @@ type entry struct {
 	prev, next arc.Ref[entry] //arc:ignore an entry leaves the ring before it leaves the map
 }
 
-func newLRU(entries int) *lru {
-//line lru.go:33:1
-	var t1 arc.Map[arc.String, arc.Ref[entry]]
-//line lru.go:33:1
-	var t2 arc.Ref[entry]
-//line lru.go:33:1
-	var t7 arc.Ref[entry]
-//line lru.go:33:1
-	var t8 arc.Ref[entry]
-//line lru.go:33:1
-	var pin *arc.Box[[512]shard]
-//line lru.go:33:1
-	var sPin *shard
-//line lru.go:33:1
-	defer arcrt.Alive(&pin, &sPin)
-//line lru.go:33:1
-	frame := arcrt.Frame{arcrt.Handle(&t1), arcrt.Handle(&t2), arcrt.Handle(&t7), arcrt.Handle(&t8)}
-//line lru.go:33:1
-	defer frame.Unwind()
+func newLRU(entries int) *lru { /*line :32:1*/
+	var t1 arc.Map[arc.String, arc.Ref[entry]] /*line :32:1*/
+	var t2, t6 arc.Ref[entry]                  /*line :32:1*/
+	var pin *arc.Box[[512]shard]               /*line :32:1*/
+	var sPin *shard                            /*line :32:1*/
+	defer arcrt.Alive(&pin, &sPin)             /*line :32:1*/
+	defer arcrt.Frame{arcrt.Handle(&t1), arcrt.Handle(&t2), arcrt.Handle(&t6)}.Unwind()
 	c := &lru{maphash.MakeSeed(), entries / shards, arc.NewBox([shards]shard{})}
 	for i := range shards {
-		s := &arcrt.Reading(&pin, c.shards).Get()[i]
-//line lru.go:36:1
+		s := &arcrt.Reading(&pin, c.shards).Get()[i] /*line :35:1*/
 		sPin = s
-		t1 = arc.NewMap[arc.String, arc.Ref[entry]]()
-//line lru.go:37:1
-		t2 = arc.New(entry{})
-//line lru.go:37:1
-		t3 := s
-//line lru.go:37:1
-		t4 := s
-//line lru.go:37:1
-		t3.entries, t1 = t1, t3.entries
-//line lru.go:37:1
-		t4.ring, t2 = t2, t4.ring
-//line lru.go:37:1
-		arcrt.Drop(&t1)
-//line lru.go:37:1
+		t1 = arc.NewMap[arc.String, arc.Ref[entry]]() /*line :36:1*/
+		t2 = arc.New(entry{})                         /*line :36:1*/
+		s.entries, t1 = t1, s.entries                 /*line :36:1*/
+		s.ring, t2 = t2, s.ring                       /*line :36:1*/
+		arcrt.Drop(&t1)                               /*line :36:1*/
 		arcrt.Drop(&t2)
-		t5 := s.ring.Get()
-//line lru.go:38:1
-		t6 := s.ring.Get()
-//line lru.go:38:1
-		t7 = s.ring.Retain()
-//line lru.go:38:1
-		t8 = s.ring.Retain()
-//line lru.go:38:1
-		t5.prev, t7 = t7, t5.prev
-//line lru.go:38:1
-		t6.next, t8 = t8, t6.next
-//line lru.go:38:1
-		arcrt.Drop(&t7)
-//line lru.go:38:1
-		arcrt.Drop(&t8)
+		t3 := s.ring.Get()        /*line :37:1*/
+		t4 := s.ring.Get()        /*line :37:1*/
+		t2 = s.ring.Retain()      /*line :37:1*/
+		t6 = s.ring.Retain()      /*line :37:1*/
+		t3.prev, t2 = t2, t3.prev /*line :37:1*/
+		t4.next, t6 = t6, t4.next /*line :37:1*/
+		arcrt.Drop(&t2)           /*line :37:1*/
+		arcrt.Drop(&t6)
 	}
 	return c
 }
 
-func (c *lru) lock(key []byte) *shard {
-//line lru.go:43:1
-	var pin *arc.Box[[512]shard]
-//line lru.go:43:1
+func (c *lru) lock(key []byte) *shard { /*line :42:1*/
+	var pin *arc.Box[[512]shard] /*line :42:1*/
 	defer arcrt.Alive(&pin)
 	s := &arcrt.Reading(&pin, c.shards).Get()[maphash.Bytes(c.seed, key)%shards]
 	s.mu.Lock()
 	return s
 }
 
-func (c *lru) get(dst, key []byte) []byte {
-//line lru.go:49:1
-	var e arc.Ref[entry]
-//line lru.go:49:1
-	var sPin *shard
-//line lru.go:49:1
-	defer arcrt.Alive(&sPin)
-//line lru.go:49:1
+func (c *lru) get(dst, key []byte) []byte { /*line :48:1*/
+	var e arc.Ref[entry]     /*line :48:1*/
+	var sPin *shard          /*line :48:1*/
+	defer arcrt.Alive(&sPin) /*line :48:1*/
 	defer arcrt.Drop(&e)
-	s := c.lock(key)
-//line lru.go:50:1
+	s := c.lock(key) /*line :49:1*/
 	sPin = s
 	defer s.mu.Unlock()
-	t1, ok := arc.Lookup(s.entries, key)
-//line lru.go:52:1
+	t1, ok := arc.Lookup(s.entries, key) /*line :51:1*/
 	e = t1
 	if !ok {
 		return dst
@@ -129,64 +89,36 @@ func (c *lru) get(dst, key []byte) []byte {
 	return append(dst, e.Get().value.Data()...)
 }
 
-func (c *lru) set(key, value []byte) {
-//line lru.go:61:1
-	var e arc.Ref[entry]
-//line lru.go:61:1
-	var t1 arc.String
-//line lru.go:61:1
-	var old arc.Ref[entry]
-//line lru.go:61:1
-	var oldest arc.Ref[entry]
-//line lru.go:61:1
-	var sPin *shard
-//line lru.go:61:1
-	defer arcrt.Alive(&sPin)
-//line lru.go:61:1
-	defer arcrt.Drop(&e)
-//line lru.go:61:1
-	frame := arcrt.Frame{arcrt.Handle(&t1), arcrt.Handle(&old), arcrt.Handle(&oldest)}
-//line lru.go:61:1
+func (c *lru) set(key, value []byte) { /*line :60:1*/
+	var e, old, oldest arc.Ref[entry]                                                  /*line :60:1*/
+	var t1 arc.String                                                                  /*line :60:1*/
+	var sPin *shard                                                                    /*line :60:1*/
+	defer arcrt.Alive(&sPin)                                                           /*line :60:1*/
+	defer arcrt.Drop(&e)                                                               /*line :60:1*/
+	frame := arcrt.Frame{arcrt.Handle(&t1), arcrt.Handle(&old), arcrt.Handle(&oldest)} /*line :60:1*/
 	defer frame.Unwind()
-	t1 = arc.NewString(view(key))
-//line lru.go:62:1
-	t2 := arc.CopyBytes(value)
-//line lru.go:62:1
+	t1 = arc.NewString(view(key)) /*line :61:1*/
+	t2 := arc.CopyBytes(value)    /*line :61:1*/
 	e = arc.New(entry{key: arcrt.Take(&t1), value: t2})
-	s := c.lock(key)
-//line lru.go:63:1
+	s := c.lock(key) /*line :62:1*/
 	sPin = s
-	defer s.mu.Unlock()
-//line lru.go:64:1
+	defer s.mu.Unlock() /*line :63:1*/
 	defer frame.Unwind()
-	{
-//line lru.go:65:1
-		t3 := e.Get()
-//line lru.go:65:1
-		t4, ok := s.entries.Get(t3.key)
-//line lru.go:65:1
-		old = t4
-//line lru.go:65:1
+	{ /*line :64:1*/
+		t3, ok := s.entries.Get(e.Get().key) /*line :64:1*/
+		old = t3                             /*line :64:1*/
 		if ok {
 			unlink(old)
-		}
-//line lru.go:67:1
-		arcrt.Drop(&old)
-//line lru.go:65:1
-	}
-//line lru.go:68:1
-	t5 := e.Get()
-//line lru.go:68:1
-	s.entries.Put(t5.key, e)
+		} /*line :66:1*/
+		arcrt.Drop(&old) /*line :64:1*/
+	} /*line :67:1*/
+	s.entries.Put(e.Get().key, e)
 	s.pushFront(e)
 	if s.entries.Len() > c.each {
 		oldest = s.ring.Get().prev.Retain()
 		unlink(oldest)
-		t6 := oldest.Get()
-//line lru.go:73:1
-		s.entries.Delete(t6.key)
-		arcrt.Drop(&oldest)
-//line lru.go:74:1
+		s.entries.Delete(oldest.Get().key)
+		arcrt.Drop(&oldest) /*line :73:1*/
 	}
 }
 
@@ -195,33 +127,19 @@ func unlink(e arc.Ref[entry]) {
 	arcrt.Store(&e.Get().next.Get().prev, e.Get().prev)
 }
 
-func (s *shard) pushFront(e arc.Ref[entry]) {
-//line lru.go:82:1
-	var t4 arc.Ref[entry]
-//line lru.go:82:1
-	var t5 arc.Ref[entry]
-//line lru.go:82:1
-	defer arcrt.Alive(s)
-//line lru.go:82:1
-	defer arcrt.Drop(&t4)
-//line lru.go:82:1
+func (s *shard) pushFront(e arc.Ref[entry]) { /*line :81:1*/
+	var t4, t5 arc.Ref[entry] /*line :81:1*/
+	defer arcrt.Alive(s)      /*line :81:1*/
+	defer arcrt.Drop(&t4)     /*line :81:1*/
 	defer arcrt.Drop(&t5)
-	t1 := e.Get()
-//line lru.go:83:1
-	t2 := e.Get()
-//line lru.go:83:1
-	t3 := s.ring.Get()
-//line lru.go:83:1
-	t4 = s.ring.Retain()
-//line lru.go:83:1
-	t5 = t3.next.Retain()
-//line lru.go:83:1
-	t1.prev, t4 = t4, t1.prev
-//line lru.go:83:1
-	t2.next, t5 = t5, t2.next
-//line lru.go:83:1
-	arcrt.Drop(&t4)
-//line lru.go:83:1
+	t1 := e.Get()             /*line :82:1*/
+	t2 := e.Get()             /*line :82:1*/
+	t3 := s.ring.Get()        /*line :82:1*/
+	t4 = s.ring.Retain()      /*line :82:1*/
+	t5 = t3.next.Retain()     /*line :82:1*/
+	t1.prev, t4 = t4, t1.prev /*line :82:1*/
+	t2.next, t5 = t5, t2.next /*line :82:1*/
+	arcrt.Drop(&t4)           /*line :82:1*/
 	arcrt.Drop(&t5)
 	arcrt.Store(&e.Get().next.Get().prev, e)
 	arcrt.Store(&s.ring.Get().next, e)

@@ -9,37 +9,25 @@ import (
 	"sync"
 
 	"github.com/arc-for-go/arc"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line compiled.go:10:1
+	"github.com/arc-for-go/arc/arcrt"
+) /*line ../../../internal/test/workload/compiled.go:9:1*/
 
 // Tree builds a full binary tree, counts its nodes, and drops it.
-func Tree(depth int) int {
-//line compiled.go:12:1
-	var t1 arc.Ref[tree]
-//line compiled.go:12:1
-	defer arcrt.Drop(&t1)
-//line compiled.go:12:1
-	t1 = build(depth)
-//line compiled.go:12:1
-	return size(t1)
-//line compiled.go:12:1
+func Tree(depth int) int { /*line :11:1*/
+	var t1 arc.Ref[tree]  /*line :11:1*/
+	defer arcrt.Drop(&t1) /*line :11:1*/
+	t1 = build(depth)     /*line :11:1*/
+	return size(t1)       /*line :11:1*/
 }
 
-func build(depth int) arc.Ref[tree] {
-//line compiled.go:14:1
-	var t1 arc.Ref[tree]
-//line compiled.go:14:1
+func build(depth int) arc.Ref[tree] { /*line :13:1*/
+	var t1 arc.Ref[tree] /*line :13:1*/
 	defer arcrt.Drop(&t1)
 	if depth == 0 {
 		return arc.New(tree{})
 	}
-	t1 = build(depth - 1)
-//line compiled.go:18:1
-	t2 := build(depth - 1)
-//line compiled.go:18:1
+	t1 = build(depth - 1)  /*line :17:1*/
+	t2 := build(depth - 1) /*line :17:1*/
 	return arc.New(tree{arcrt.Take(&t1), t2})
 }
 
@@ -51,19 +39,13 @@ func size(t arc.Ref[tree]) int {
 }
 
 // List builds a list, reverses it, weighs its values by position, and drops it.
-func List(n int) (sum int) {
-//line compiled.go:29:1
-	var list arc.Ref[cell]
-//line compiled.go:29:1
-	var reversed arc.Ref[cell]
-//line compiled.go:29:1
-	defer arcrt.Drop(&list)
-//line compiled.go:29:1
+func List(n int) (sum int) { /*line :28:1*/
+	var list, reversed arc.Ref[cell] /*line :28:1*/
+	defer arcrt.Drop(&list)          /*line :28:1*/
 	defer arcrt.Drop(&reversed)
 
 	for i := range n {
-		t1 := arcrt.Adopt(cell{i, list})
-//line compiled.go:32:1
+		t1 := arcrt.Adopt(cell{i, list}) /*line :31:1*/
 		list = t1
 	}
 	for !list.IsNil() {
@@ -76,60 +58,23 @@ func List(n int) (sum int) {
 }
 
 // LRU looks up n keys in a cache, adds those that it lacks, and sums the values found.
-func LRU(n int) (sum int) {
-//line compiled.go:44:1
-	var c cache
-//line compiled.go:44:1
-	var t1 arc.Map[int, arc.Ref[entry]]
-//line compiled.go:44:1
-	var t5 arc.Ref[entry]
-//line compiled.go:44:1
-	var t6 arc.Ref[entry]
-//line compiled.go:44:1
-	var t7 arc.Map[int, arc.Ref[entry]]
-//line compiled.go:44:1
-	var e arc.Ref[entry]
-//line compiled.go:44:1
-	var t11 arc.Ref[entry]
-//line compiled.go:44:1
-	var t12 arc.Ref[entry]
-//line compiled.go:44:1
-	var ringOwner arc.Ref[entry]
-//line compiled.go:44:1
-	frame := arcrt.Frame{
-//line compiled.go:44:1
-		arcrt.Value(&c), arcrt.Handle(&t1), arcrt.Handle(&t5), arcrt.Handle(&t6),
-//line compiled.go:44:1
-		arcrt.Handle(&t7), arcrt.Handle(&e), arcrt.Handle(&t11), arcrt.Handle(&t12),
-//line compiled.go:44:1
-	}
-//line compiled.go:44:1
-	defer frame.Unwind()
-//line compiled.go:44:1
+func LRU(n int) (sum int) { /*line :43:1*/
+	var c cache                                                                                                            /*line :43:1*/
+	var t1 arc.Map[int, arc.Ref[entry]]                                                                                    /*line :43:1*/
+	var t3, t4, e, ringOwner arc.Ref[entry]                                                                                /*line :43:1*/
+	defer arcrt.Frame{arcrt.Value(&c), arcrt.Handle(&t1), arcrt.Handle(&t3), arcrt.Handle(&t4), arcrt.Handle(&e)}.Unwind() /*line :43:1*/
 	defer arcrt.Drop(&ringOwner)
-	t1 = arc.NewMap[int, arc.Ref[entry]]()
-//line compiled.go:45:1
-	t2 := arc.New(entry{})
-//line compiled.go:45:1
+	t1 = arc.NewMap[int, arc.Ref[entry]]() /*line :44:1*/
+	t2 := arc.New(entry{})                 /*line :44:1*/
 	c = cache{arcrt.Take(&t1), t2}
-	arcrt.Store(&ringOwner, c.ring)
-//line compiled.go:46:1
+	arcrt.Store(&ringOwner, c.ring) /*line :45:1*/
 	ring := ringOwner.Get()
-	t3 := ring
-//line compiled.go:47:1
-	t4 := ring
-//line compiled.go:47:1
-	t5 = c.ring.Retain()
-//line compiled.go:47:1
-	t6 = c.ring.Retain()
-//line compiled.go:47:1
-	t3.prev, t5 = t5, t3.prev
-//line compiled.go:47:1
-	t4.next, t6 = t6, t4.next
-//line compiled.go:47:1
-	arcrt.Drop(&t5)
-//line compiled.go:47:1
-	arcrt.Drop(&t6)
+	t3 = c.ring.Retain()          /*line :46:1*/
+	t4 = c.ring.Retain()          /*line :46:1*/
+	ring.prev, t3 = t3, ring.prev /*line :46:1*/
+	ring.next, t4 = t4, ring.next /*line :46:1*/
+	arcrt.Drop(&t3)               /*line :46:1*/
+	arcrt.Drop(&t4)
 	for i := range n {
 		if value, ok := c.get(keyAt(i)); ok {
 			sum += value
@@ -137,44 +82,27 @@ func LRU(n int) (sum int) {
 			c.put(keyAt(i), i)
 		}
 	}
-	t7 = c.entries.Retain()
-//line compiled.go:55:1
-	for _, t8 := range t7.All() {
-//line compiled.go:55:1
-		e = t8.Retain()
+	t1 = c.entries.Retain()       /*line :54:1*/
+	for _, t6 := range t1.All() { /*line :54:1*/
+		e = t6.Retain()
 		arcrt.Move(&e.Get().prev, arc.Ref[entry]{})
-		arcrt.Drop(&e)
-//line compiled.go:57:1
-	}
-//line compiled.go:57:1
-	arcrt.Drop(&t7)
-	t9 := ring
-//line compiled.go:58:1
-	t10 := ring
-//line compiled.go:58:1
-	t11 = arc.Ref[entry]{}
-//line compiled.go:58:1
-	t12 = arc.Ref[entry]{}
-//line compiled.go:58:1
-	t9.prev, t11 = t11, t9.prev
-//line compiled.go:58:1
-	t10.next, t12 = t12, t10.next
-//line compiled.go:58:1
-	arcrt.Drop(&t11)
-//line compiled.go:58:1
-	arcrt.Drop(&t12)
-//line compiled.go:58:1
+		arcrt.Drop(&e) /*line :56:1*/
+	} /*line :56:1*/
+	arcrt.Drop(&t1)
+	t3 = arc.Ref[entry]{}         /*line :57:1*/
+	t4 = arc.Ref[entry]{}         /*line :57:1*/
+	ring.prev, t3 = t3, ring.prev /*line :57:1*/
+	ring.next, t4 = t4, ring.next /*line :57:1*/
+	arcrt.Drop(&t3)               /*line :57:1*/
+	arcrt.Drop(&t4)               /*line :57:1*/
 	arcrt.Drop(&ringOwner)
 	return sum
 }
 
-func (c *cache) get(key int) (int, bool) {
-//line compiled.go:62:1
-	var e arc.Ref[entry]
-//line compiled.go:62:1
+func (c *cache) get(key int) (int, bool) { /*line :61:1*/
+	var e arc.Ref[entry] /*line :61:1*/
 	defer arcrt.Drop(&e)
-	t1, ok := c.entries.Get(key)
-//line compiled.go:63:1
+	t1, ok := c.entries.Get(key) /*line :62:1*/
 	e = t1
 	if !ok {
 		return 0, false
@@ -184,29 +112,20 @@ func (c *cache) get(key int) (int, bool) {
 	return e.Get().value, true
 }
 
-func (c *cache) put(key, value int) {
-//line compiled.go:72:1
-	var e arc.Ref[entry]
-//line compiled.go:72:1
-	var oldestOwner arc.Ref[entry]
-//line compiled.go:72:1
-	defer arcrt.Drop(&e)
-//line compiled.go:72:1
+func (c *cache) put(key, value int) { /*line :71:1*/
+	var e, oldestOwner arc.Ref[entry] /*line :71:1*/
+	defer arcrt.Drop(&e)              /*line :71:1*/
 	defer arcrt.Drop(&oldestOwner)
 	e = arc.New(entry{key: key, value: value})
 	c.entries.Put(key, e)
 	c.pushFront(e)
 	if c.entries.Len() > cacheSize {
-		t1 := c.ring.Get()
-//line compiled.go:77:1
-		arcrt.Store(&oldestOwner, t1.prev)
-//line compiled.go:77:1
-		oldest := oldestOwner.Get() // the map holds it
+		t1 := c.ring.Get()                 /*line :76:1*/
+		arcrt.Store(&oldestOwner, t1.prev) /*line :76:1*/
+		oldest := oldestOwner.Get()        // the map holds it
 		unlink(oldest)
-		t2 := oldest.key
-//line compiled.go:79:1
-		arcrt.Drop(&oldestOwner)
-//line compiled.go:79:1
+		t2 := oldest.key         /*line :78:1*/
+		arcrt.Drop(&oldestOwner) /*line :78:1*/
 		c.entries.Delete(t2)
 	}
 }
@@ -216,106 +135,66 @@ func unlink(e *entry) {
 	arcrt.Store(&e.next.Get().prev, e.prev)
 }
 
-func (c *cache) pushFront(e arc.Ref[entry]) {
-//line compiled.go:88:1
-	var ringOwner arc.Ref[entry]
-//line compiled.go:88:1
+func (c *cache) pushFront(e arc.Ref[entry]) { /*line :87:1*/
+	var ringOwner arc.Ref[entry] /*line :87:1*/
 	defer arcrt.Drop(&ringOwner)
-	arcrt.Store(&ringOwner, c.ring)
-//line compiled.go:89:1
+	arcrt.Store(&ringOwner, c.ring) /*line :88:1*/
 	ring := ringOwner.Get()
 	arcrt.Store(&e.Get().prev, c.ring)
 	arcrt.Store(&e.Get().next, ring.next)
 	arcrt.Store(&ring.next.Get().prev, e)
-	arcrt.Store(&ring.next, e)
-//line compiled.go:93:1
+	arcrt.Store(&ring.next, e) /*line :92:1*/
 	arcrt.Drop(&ringOwner)
 }
 
 // Pipeline sends n messages through three goroutines, and sums what comes out.
-func Pipeline(n int) (sum int) {
-//line compiled.go:97:1
-	var s1 arcrt.Scope
-//line compiled.go:97:1
-	var s2 arcrt.Scope
-//line compiled.go:97:1
-	var t1 arc.Chan[arc.Ref[message]]
-//line compiled.go:97:1
-	var t10 arc.Ref[message]
-//line compiled.go:97:1
-	frame := arcrt.Frame{s1.Slot(), s2.Slot(), arcrt.Handle(&t1), arcrt.Handle(&t10)}
-//line compiled.go:97:1
-	defer frame.Unwind()
-	madeScope := s1.Child()
-//line compiled.go:98:1
-	doubledScope := s2.Child()
-//line compiled.go:98:1
-	t1 = arc.NewChan[arc.Ref[message]](256)
-//line compiled.go:98:1
-	t2 := arc.NewChan[arc.Ref[message]](256)
-//line compiled.go:98:1
-	made := arcrt.Take(&t1)
-//line compiled.go:98:1
-	arcrt.Own(madeScope, &made)
-//line compiled.go:98:1
-	doubled := t2
-//line compiled.go:98:1
+func Pipeline(n int) (sum int) { /*line :96:1*/
+	var s1, s2 arcrt.Scope            /*line :96:1*/
+	var t1 arc.Chan[arc.Ref[message]] /*line :96:1*/
+	var t10 arc.Ref[message]          /*line :96:1*/
+	defer arcrt.Frame{s1.Slot(), s2.Slot(), arcrt.Handle(&t1), arcrt.Handle(&t10)}.Unwind()
+	madeScope := s1.Child()                  /*line :97:1*/
+	doubledScope := s2.Child()               /*line :97:1*/
+	t1 = arc.NewChan[arc.Ref[message]](256)  /*line :97:1*/
+	t2 := arc.NewChan[arc.Ref[message]](256) /*line :97:1*/
+	made := arcrt.Take(&t1)                  /*line :97:1*/
+	arcrt.Own(madeScope, &made)              /*line :97:1*/
+	doubled := t2                            /*line :97:1*/
 	arcrt.Own(doubledScope, &doubled)
 	var wg sync.WaitGroup
-	hold := arcrt.Hold(madeScope)
-//line compiled.go:100:1
-	wg.Go(func() {
-//line compiled.go:100:1
-		defer hold.Drop()
-//line compiled.go:100:1
-		var t3 arc.Ref[message]
-//line compiled.go:100:1
+	hold := arcrt.Hold(madeScope) /*line :99:1*/
+	wg.Go(func() {                /*line :99:1*/
+		defer hold.Drop()       /*line :99:1*/
+		var t3 arc.Ref[message] /*line :99:1*/
 		defer arcrt.Drop(&t3)
 		for i := range n {
-			t3 = arc.New(message{[6]int{i}})
-//line compiled.go:102:1
-			made.Send(t3)
-//line compiled.go:102:1
+			t3 = arc.New(message{[6]int{i}}) /*line :101:1*/
+			made.Send(t3)                    /*line :101:1*/
 			arcrt.Drop(&t3)
 		}
 		made.Close()
 	})
-	hold2 := arcrt.Hold(madeScope, doubledScope)
-//line compiled.go:106:1
-	wg.Go(func() {
-//line compiled.go:106:1
-		defer hold2.Drop()
-//line compiled.go:106:1
-		var t6 arc.Ref[message]
-//line compiled.go:106:1
-		var t7 arc.Ref[message]
-//line compiled.go:106:1
-		defer arcrt.Drop(&t6)
-//line compiled.go:106:1
+	hold2 := arcrt.Hold(madeScope, doubledScope) /*line :105:1*/
+	wg.Go(func() {                               /*line :105:1*/
+		defer hold2.Drop()          /*line :105:1*/
+		var t6, t7 arc.Ref[message] /*line :105:1*/
+		defer arcrt.Drop(&t6)       /*line :105:1*/
 		defer arcrt.Drop(&t7)
-		t4 := made
-//line compiled.go:107:1
-		for m, ok2 := t4.Recv(); ok2; m, ok2 = t4.Recv() {
-//line compiled.go:107:1
+		t4 := made                                         /*line :106:1*/
+		for m, ok2 := t4.Recv(); ok2; m, ok2 = t4.Recv() { /*line :106:1*/
 			t6 = m
-			t7 = arc.New(message{[6]int{2 * m.Get().values[0]}})
-//line compiled.go:108:1
-			doubled.Send(t7)
-//line compiled.go:108:1
+			t7 = arc.New(message{[6]int{2 * m.Get().values[0]}}) /*line :107:1*/
+			doubled.Send(t7)                                     /*line :107:1*/
 			arcrt.Drop(&t7)
-			arcrt.Drop(&t6)
-//line compiled.go:109:1
+			arcrt.Drop(&t6) /*line :108:1*/
 		}
 		doubled.Close()
 	})
-	t8 := doubled
-//line compiled.go:112:1
-	for m, ok3 := t8.Recv(); ok3; m, ok3 = t8.Recv() {
-//line compiled.go:112:1
+	t8 := doubled                                      /*line :111:1*/
+	for m, ok3 := t8.Recv(); ok3; m, ok3 = t8.Recv() { /*line :111:1*/
 		t10 = m
 		sum += m.Get().values[0]
-		arcrt.Drop(&t10)
-//line compiled.go:114:1
+		arcrt.Drop(&t10) /*line :113:1*/
 	}
 	wg.Wait()
 	return sum

@@ -6,16 +6,11 @@
 package workload
 
 import "github.com/arc-for-go/arc"
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line structures.go:6:1
+import "github.com/arc-for-go/arc/arcrt" /*line ../../../internal/test/workload/structures.go:5:1*/
 
 // IntMap puts n keys in a map, and sums the values of 3n that it picks at random.
-func IntMap(n int) (sum int) {
-//line structures.go:8:1
-	var m arc.Map[uint64, uint64]
-//line structures.go:8:1
+func IntMap(n int) (sum int) { /*line :7:1*/
+	var m arc.Map[uint64, uint64] /*line :7:1*/
 	defer arcrt.Drop(&m)
 	m = arc.NewMap[uint64, uint64]()
 	for i := range n {
@@ -29,131 +24,85 @@ func IntMap(n int) (sum int) {
 }
 
 // StringMap is IntMap with copies of the keys given, and values of 32 bytes.
-func StringMap(keys []string) (sum int) {
-//line structures.go:21:1
-	var m arc.Map[arc.String, arc.Bytes]
-//line structures.go:21:1
-	var v arc.Bytes
-//line structures.go:21:1
-	var t1 arc.String
-//line structures.go:21:1
-	frame := arcrt.Frame{arcrt.Handle(&m), arcrt.Handle(&v), arcrt.Handle(&t1)}
-//line structures.go:21:1
-	defer frame.Unwind()
+func StringMap(keys []string) (sum int) { /*line :20:1*/
+	var m arc.Map[arc.String, arc.Bytes] /*line :20:1*/
+	var v arc.Bytes                      /*line :20:1*/
+	defer arcrt.Drop(&m)                 /*line :20:1*/
+	defer arcrt.Drop(&v)
 	m = stringMap(keys)
 	for i := range 3 * len(keys) {
-		t1 = arc.NewString(keys[pick(i, len(keys))])
-//line structures.go:24:1
-		t2, _ := m.Get(t1)
-//line structures.go:24:1
-		v = t2
-//line structures.go:24:1
-		arcrt.Drop(&t1)
+		v, _ = arc.Lookup(m, keys[pick(i, len(keys))])
 		sum += int(v.Data()[0])
-		arcrt.Drop(&v)
-//line structures.go:26:1
+		arcrt.Drop(&v) /*line :25:1*/
 	}
 	return sum
 }
 
 // StringLookup is StringMap without a String for each lookup.
-func StringLookup(keys []string) (sum int) {
-//line structures.go:31:1
-	var m arc.Map[arc.String, arc.Bytes]
-//line structures.go:31:1
-	var v arc.Bytes
-//line structures.go:31:1
-	defer arcrt.Drop(&m)
-//line structures.go:31:1
+func StringLookup(keys []string) (sum int) { /*line :30:1*/
+	var m arc.Map[arc.String, arc.Bytes] /*line :30:1*/
+	var v arc.Bytes                      /*line :30:1*/
+	defer arcrt.Drop(&m)                 /*line :30:1*/
 	defer arcrt.Drop(&v)
 	m = stringMap(keys)
 	for i := range 3 * len(keys) {
-		t1, _ := arc.Lookup(m, keys[pick(i, len(keys))])
-//line structures.go:34:1
-		v = t1
+		v, _ = arc.Lookup(m, keys[pick(i, len(keys))])
 		sum += int(v.Data()[0])
-		arcrt.Drop(&v)
-//line structures.go:36:1
+		arcrt.Drop(&v) /*line :35:1*/
 	}
 	return sum
 }
 
-func stringMap(keys []string) arc.Map[arc.String, arc.Bytes] {
-//line structures.go:40:1
-	var m arc.Map[arc.String, arc.Bytes]
-//line structures.go:40:1
-	var v arc.Bytes
-//line structures.go:40:1
-	var t1 arc.String
-//line structures.go:40:1
-	frame := arcrt.Frame{arcrt.Handle(&m), arcrt.Handle(&v), arcrt.Handle(&t1)}
-//line structures.go:40:1
-	defer frame.Unwind()
+func stringMap(keys []string) arc.Map[arc.String, arc.Bytes] { /*line :39:1*/
+	var m arc.Map[arc.String, arc.Bytes] /*line :39:1*/
+	var v arc.Bytes                      /*line :39:1*/
+	var t1 arc.String                    /*line :39:1*/
+	defer arcrt.Frame{arcrt.Handle(&m), arcrt.Handle(&v), arcrt.Handle(&t1)}.Unwind()
 	m = arc.NewMap[arc.String, arc.Bytes]()
 	for i, k := range keys {
 		v = arc.NewBytes(valueSize)
 		v.Data()[0] = byte(i)
-		t1 = arc.NewString(k)
-//line structures.go:45:1
-		m.Put(t1, v)
-//line structures.go:45:1
+		t1 = arc.NewString(k) /*line :44:1*/
+		m.Put(t1, v)          /*line :44:1*/
 		arcrt.Drop(&t1)
-		arcrt.Drop(&v)
-//line structures.go:46:1
+		arcrt.Drop(&v) /*line :45:1*/
 	}
 	return arcrt.Take(&m)
 }
 
 // Channel sends n messages from one goroutine to another, and sums them.
-func Channel(n int) (sum int) {
-//line structures.go:51:1
-	var s1 arcrt.Scope
-//line structures.go:51:1
-	var t4 arc.Ref[message]
-//line structures.go:51:1
-	defer s1.Drop()
-//line structures.go:51:1
+func Channel(n int) (sum int) { /*line :50:1*/
+	var s1 arcrt.Scope      /*line :50:1*/
+	var t4 arc.Ref[message] /*line :50:1*/
+	defer s1.Drop()         /*line :50:1*/
 	defer arcrt.Drop(&t4)
-	cScope := s1.Child()
-//line structures.go:52:1
-	c := arc.NewChan[arc.Ref[message]](channelSize)
-//line structures.go:52:1
+	cScope := s1.Child()                            /*line :51:1*/
+	c := arc.NewChan[arc.Ref[message]](channelSize) /*line :51:1*/
 	arcrt.Own(cScope, &c)
-	hold := arcrt.Hold(cScope)
-//line structures.go:53:1
-	go func() {
-//line structures.go:53:1
-		defer hold.Drop()
-//line structures.go:53:1
-		var t1 arc.Ref[message]
-//line structures.go:53:1
+	hold := arcrt.Hold(cScope) /*line :52:1*/
+	go func() {                /*line :52:1*/
+		defer hold.Drop()       /*line :52:1*/
+		var t1 arc.Ref[message] /*line :52:1*/
 		defer arcrt.Drop(&t1)
 		for i := range n {
-			t1 = arc.New(message{[6]int{i}})
-//line structures.go:55:1
-			c.Send(t1)
-//line structures.go:55:1
+			t1 = arc.New(message{[6]int{i}}) /*line :54:1*/
+			c.Send(t1)                       /*line :54:1*/
 			arcrt.Drop(&t1)
 		}
 		c.Close()
 	}()
-	t2 := c
-//line structures.go:59:1
-	for m, ok := t2.Recv(); ok; m, ok = t2.Recv() {
-//line structures.go:59:1
+	t2 := c                                         /*line :58:1*/
+	for m, ok := t2.Recv(); ok; m, ok = t2.Recv() { /*line :58:1*/
 		t4 = m
 		sum += m.Get().values[0]
-		arcrt.Drop(&t4)
-//line structures.go:61:1
+		arcrt.Drop(&t4) /*line :60:1*/
 	}
 	return sum
 }
 
 // Treap inserts n keys in a treap, each by copying a path, and sums their depths.
-func Treap(n int) int {
-//line structures.go:66:1
-	var root arc.Ref[treap]
-//line structures.go:66:1
+func Treap(n int) int { /*line :65:1*/
+	var root arc.Ref[treap] /*line :65:1*/
 	defer arcrt.Drop(&root)
 
 	for i := range n {
@@ -162,123 +111,35 @@ func Treap(n int) int {
 	return depths(root, 1)
 }
 
-func insert(t arc.Ref[treap], key, priority uint64) (r1 arc.Ref[treap]) {
-//line structures.go:74:1
-	var left arc.Ref[treap]
-//line structures.go:74:1
-	var t1 arc.Ref[treap]
-//line structures.go:74:1
-	var t6 arc.Ref[treap]
-//line structures.go:74:1
-	var right arc.Ref[treap]
-//line structures.go:74:1
-	var t12 arc.Ref[treap]
-//line structures.go:74:1
-	var t17 arc.Ref[treap]
-//line structures.go:74:1
-	returned := false
-//line structures.go:74:1
-	defer arcrt.Abandon(&returned, &r1)
-//line structures.go:74:1
-	frame := arcrt.Frame{
-//line structures.go:74:1
-		arcrt.Handle(&left), arcrt.Handle(&t1), arcrt.Handle(&t6), arcrt.Handle(&right),
-//line structures.go:74:1
-		arcrt.Handle(&t12), arcrt.Handle(&t17),
-//line structures.go:74:1
-	}
-//line structures.go:74:1
-	defer frame.Unwind()
+func insert(t arc.Ref[treap], key, priority uint64) (r1 arc.Ref[treap]) { /*line :73:1*/
+	var left, right arc.Ref[treap] /*line :73:1*/
+	defer arcrt.Frame{arcrt.Handle(&left), arcrt.Handle(&right)}.Leave(arcrt.Handle(&r1))
 	if t.IsNil() {
-		returned = true
-//line structures.go:76:1
 		return arc.New(treap{key: key, priority: priority})
 	}
 	n := t.Get()
 	if key < n.key {
-		t1 = n.left.Retain()
-//line structures.go:80:1
-		left = insert(t1, key, priority)
-//line structures.go:80:1
-		arcrt.Drop(&t1)
+		left = insert(n.left, key, priority)
 		if l := left.Get(); l.priority > n.priority {
-			t2 := n.key
-//line structures.go:82:1
-			t3 := n.priority
-//line structures.go:82:1
-			t4 := l.right
-//line structures.go:82:1
-			t5 := n.right
-//line structures.go:82:1
-			t6 = arc.New(treap{t2, t3, t4.Retain(), t5.Retain()})
-//line structures.go:82:1
-			t7 := l.key
-//line structures.go:82:1
-			t8 := l.priority
-//line structures.go:82:1
-			t9 := l.left
-//line structures.go:82:1
-			r1 = arc.New(treap{t7, t8, t9.Retain(), arcrt.Take(&t6)})
-//line structures.go:82:1
-			arcrt.Drop(&left)
-//line structures.go:82:1
-			returned = true
-//line structures.go:82:1
-			return
+			t1 := arc.New(treap{n.key, n.priority, l.right.Retain(), n.right.Retain()}) /*line :81:1*/
+			return arc.New(treap{l.key, l.priority, l.left.Retain(), t1})
 		}
-		t10 := n.right
-//line structures.go:84:1
-		t11 := arcrt.Adopt(treap{n.key, n.priority, left, t10})
-//line structures.go:84:1
-		arcrt.Take(&left)
-//line structures.go:84:1
-		t10.Retain()
-//line structures.go:84:1
-		returned = true
-//line structures.go:84:1
-		return t11
+		t2 := n.right                                         /*line :83:1*/
+		t3 := arcrt.Adopt(treap{n.key, n.priority, left, t2}) /*line :83:1*/
+		arcrt.Take(&left)                                     /*line :83:1*/
+		t2.Retain()                                           /*line :83:1*/
+		return t3
 	}
-	t12 = n.right.Retain()
-//line structures.go:86:1
-	right = insert(t12, key, priority)
-//line structures.go:86:1
-	arcrt.Drop(&t12)
+	right = insert(n.right, key, priority)
 	if r := right.Get(); r.priority > n.priority {
-		t13 := n.key
-//line structures.go:88:1
-		t14 := n.priority
-//line structures.go:88:1
-		t15 := n.left
-//line structures.go:88:1
-		t16 := r.left
-//line structures.go:88:1
-		t17 = arc.New(treap{t13, t14, t15.Retain(), t16.Retain()})
-//line structures.go:88:1
-		t18 := r.key
-//line structures.go:88:1
-		t19 := r.priority
-//line structures.go:88:1
-		t20 := r.right
-//line structures.go:88:1
-		r1 = arc.New(treap{t18, t19, arcrt.Take(&t17), t20.Retain()})
-//line structures.go:88:1
-		arcrt.Drop(&right)
-//line structures.go:88:1
-		returned = true
-//line structures.go:88:1
-		return
+		t4 := arc.New(treap{n.key, n.priority, n.left.Retain(), r.left.Retain()}) /*line :87:1*/
+		return arc.New(treap{r.key, r.priority, t4, r.right.Retain()})
 	}
-	t21 := n.left
-//line structures.go:90:1
-	t22 := arcrt.Adopt(treap{n.key, n.priority, t21, right})
-//line structures.go:90:1
-	t21.Retain()
-//line structures.go:90:1
-	arcrt.Take(&right)
-//line structures.go:90:1
-	returned = true
-//line structures.go:90:1
-	return t22
+	t5 := n.left                                           /*line :89:1*/
+	t6 := arcrt.Adopt(treap{n.key, n.priority, t5, right}) /*line :89:1*/
+	t5.Retain()                                            /*line :89:1*/
+	arcrt.Take(&right)                                     /*line :89:1*/
+	return t6
 }
 
 func depths(t arc.Ref[treap], depth int) int {

@@ -5,8 +5,6 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/check"
 	"github.com/arc-for-go/arc/internal/tools/compiler/lower"
@@ -56,7 +54,7 @@ func New(prog *load.Program, opts Options) *Compiler {
 func (c *Compiler) Compile(pkg *load.Package, src *load.File) Output {
 	o := c.settle(c.optimizer.UnitFor(pkg))
 	w := text.NewWriter(o.FileOf[src.Syntax])
-	if name := filepath.Base(w.Path); strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) }) {
+	if name := filepath.Base(w.Path); !text.IsPrintable(name) {
 		w.Refuse(w.Syntax.Package, "the name of this file, %q, cannot be written in a //line directive: rename it", name)
 	}
 	problems := check.Directives(w.File)

@@ -6,6 +6,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/check"
 	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
@@ -141,8 +142,8 @@ func (b *builder) declareZero(s assignment, dests []dest) {
 			b.add(text.Fill("var $ $", text.Lit(v.name), b.Splice(s.typ)))
 			b.register(v)
 			omitted = false
-		case !ownership.IsHandle(d.typ) && (b.hasGoto || slices.ContainsFunc(b.targets, func(t *target) bool { return t.loop })):
-			b.add(b.Rt("Take(&$)", text.Lit(v.name))) // the last turn left its plain fields set
+		case !ownership.IsHandle(d.typ) && (v.stale || b.hasGoto || slices.ContainsFunc(b.targets, func(t *target) bool { return t.loop })):
+			b.add(b.Rt("Take(&$)", text.Lit(v.name))) // its last use left its plain fields set
 		}
 	}
 	if omitted {
@@ -173,20 +174,24 @@ func (b *builder) declaresResults(dests []dest, call *value) bool {
 		}
 	}
 	var names, after []*text.Code
+	operator := "="
+	if slices.ContainsFunc(dests, func(d dest) bool { return d.declares != nil && d.declares.storage != hoisted && d.declares.name != "_" }) {
+		operator = ":="
+	}
 	for _, d := range dests {
 		switch v := d.declares; {
 		case d.isBlank():
 			names = append(names, text.Lit("_"))
 		case v == nil:
 			names = append(names, d.code)
-		case v.storage == hoisted:
+		case v.storage == hoisted && operator == ":=":
 			names = append(names, text.Ident(b.fresh("t"), v.Obj.Type()))
 			after = append(after, text.Fill("$ = $", text.Lit(v.name), names[len(names)-1]))
 		default:
 			names = append(names, text.Lit(v.name))
 		}
 	}
-	b.finish(text.Fill("$ := $", text.Join(", ", names), call.code))
+	b.finish(text.Fill("$ "+operator+" $", text.Join(", ", names), call.code))
 	for _, line := range after {
 		b.add(line)
 	}
@@ -246,7 +251,7 @@ func (b *builder) pin(place *value) {
 	for _, operand := range place.operands {
 		if operand == place.whole {
 			b.pin(operand)
-		} else {
+		} else if v := b.variable(operand.expr); v == nil || !check.IsConstant(v.Var) || operand.kind != plain || b.a.Views.Pins.Exprs[operand.expr] != nil {
 			b.hoist(operand)
 		}
 	}

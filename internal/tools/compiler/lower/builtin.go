@@ -3,6 +3,7 @@ package lower
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
@@ -90,11 +91,20 @@ func (b *builder) builtin(call ownership.Call) *value {
 // flushAfter evaluates the pending calls if any is among values, which are about
 // to follow a call that reads a variable. Go would read it after them.
 func (b *builder) flushAfter(values []*value) {
-	for _, v := range values {
-		if v.isRisky() {
-			b.flush()
-		}
+	if slices.ContainsFunc(values, (*value).isRisky) && slices.ContainsFunc(b.pending, b.mayWrite) {
+		b.flush()
 	}
+}
+
+// mayWrite reports whether the pending value v does more than get a pointer from a handle.
+func (b *builder) mayWrite(v *value) bool {
+	return v.expr == nil || v.kind != plain || program.ContainsOwn(v.expr, func(e ast.Expr) bool {
+		if e, ok := e.(*ast.CallExpr); ok {
+			call, _ := ownership.ParseCall(b.Info, e)
+			return !program.IsRuntime(call, "Ref.Get", "Box.Get")
+		}
+		return b.runsCode(e)
+	})
 }
 
 // appendedZeros returns the call of make in append(s, make(S, n)...), if s holds counted values.

@@ -25,6 +25,8 @@ type call struct {
 	packed, spread bool
 	// home is the Scope that a stand-in takes first, if any.
 	home *text.Code
+	// lookup names arc.Lookup, if that stands in for the method: see textKey.
+	lookup *text.Code
 }
 
 // operands returns the receiver, if any, and the arguments.
@@ -37,6 +39,9 @@ func (c *call) operands() []*value {
 
 // text returns the call.
 func (b *builder) text(c *call) *text.Code {
+	if c.lookup != nil {
+		return text.Fill("$($, $)", c.lookup, c.fun.code, c.args[0].code)
+	}
 	if !c.packed && c.home == nil {
 		return b.Splice(c.Expr, editsOf(append([]*value{c.fun}, c.written...))...)
 	}
@@ -105,7 +110,11 @@ func (b *builder) callParts(parsed ownership.Call) *call {
 	} else {
 		c.fun = b.operand(c.Expr.Fun)
 	}
-	for _, arg := range c.Expr.Args {
+	args := c.Expr.Args
+	if key, name := b.textKey(parsed); key != nil {
+		args, c.lookup = key.Args, b.Splice(name, text.Replace(name.Sel, text.Lit("Lookup")))
+	}
+	for _, arg := range args {
 		v := b.expr(arg)
 		if c.RunsOnce() && arg == c.Expr.Args[len(c.Expr.Args)-1] {
 			b.runOnce(c.Expr, v)

@@ -18,9 +18,11 @@
 //		                         arcrt.Drop(&c)
 //	}                        }
 //
-// Several such slots are listed in one arcrt.Frame. A variable that cannot move
-// (a closure keeps it, or its type has no name at the top) stays where it is,
-// and an arcrt.Scope owns it.
+// Several such slots are listed in one arcrt.Frame, and those that are never in
+// use together are one.
+//
+// A variable that cannot move (a closure keeps it, or its type has no name at
+// the top) stays where it is, and an arcrt.Scope owns it.
 //
 // # Temporaries
 //
@@ -41,11 +43,11 @@
 // An owned result is the caller's only once the function has returned, and a
 // Dealloc can panic on the way out:
 //
-//	                         defer arcrt.Abandon(&returned, &r1)
-//	return a.Get().next      r1 = a.Get().next.Retain()
-//	                         arcrt.Drop(&a)
-//	                         returned = true
-//	                         return
+//	                         defer frame.Leave(arcrt.Handle(&r1))
+//	return a.Get().next      return a.Get().next.Retain()
+//
+// A return that has more to do (to assign a named result, let go the owner of a
+// view, or autorelease) drops the slots itself, and then sets a flag.
 //
 // # Deferred calls
 //
@@ -70,7 +72,7 @@
 //
 // The files: value.go, expr.go, call.go, builtin.go and callback.go lower
 // expressions; assign.go, stmt.go, loop.go, jump.go, return.go and closure.go
-// lower statements; frame.go and variable.go keep the slots; move.go leaves out
-// the counts that cancel within a statement; keep.go holds the owners of views,
+// lower statements; frame.go, prologue.go and variable.go keep the slots; move.go
+// leaves out the counts that cancel within a statement; keep.go holds the owners of views,
 // and collect.go deals with the memory that is the collector's.
 package lower

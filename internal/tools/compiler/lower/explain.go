@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/optimize"
@@ -25,13 +26,20 @@ func (b *builder) noise() []optimize.Event {
 // isQuiet reports whether no object can die during the statement.
 func (b *builder) isQuiet() bool { return !b.optimizer.Off && len(b.noise()) == 0 }
 
+// isCalm reports whether no object that is there before the statement can die during it.
+func (b *builder) isCalm() bool {
+	return !b.optimizer.Off && !slices.ContainsFunc(b.noise(), func(e optimize.Event) bool { return !e.IsCalm() })
+}
+
 func (d *decl) explain(e optimize.Event) string {
 	return fmt.Sprintf("%s on line %d", e.Why, d.Fset.Position(e.Pos).Line)
 }
 
 func (b *builder) explainNoise() string {
-	if noise := b.noise(); len(noise) > 0 {
-		return ", since " + b.explain(noise[0])
+	for _, e := range b.noise() {
+		if !e.IsCalm() {
+			return ", since " + b.explain(e)
+		}
 	}
 	return ""
 }

@@ -6,6 +6,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/check"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
@@ -83,7 +84,9 @@ func (b *builder) unpinned(e ast.Expr) *value {
 	mark := b.serial
 	switch e := e.(type) {
 	case *ast.Ident:
-		return b.located(b.build(e), b.isStable(b.variable(e)))
+		v := b.located(b.build(e), b.isStable(b.variable(e)))
+		v.nonNil = b.isNeverNil(b.variable(e))
+		return v
 	case *ast.FuncLit:
 		return b.funcLit(e)
 	case *ast.CompositeLit:
@@ -166,6 +169,19 @@ func (b *builder) isStable(v *variable) bool {
 		return !slices.ContainsFunc(v.Assignments, func(pos token.Pos) bool { return b.span.Pos() <= pos && pos < b.span.End() })
 	}
 	return true
+}
+
+// isNeverNil reports whether v, which may be nil, is a pointer that is only ever what Get gave.
+func (b *builder) isNeverNil(v *variable) bool {
+	if v == nil || !check.IsConstant(v.Var) {
+		return false
+	}
+	e, ok := ast.Unparen(v.Value).(*ast.CallExpr)
+	if !ok {
+		return false
+	}
+	call, _ := ownership.ParseCall(b.Info, e)
+	return program.IsRuntime(call, "Ref.Get", "Box.Get")
 }
 
 func (b *builder) selector(e *ast.SelectorExpr) *value {

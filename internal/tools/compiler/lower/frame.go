@@ -18,6 +18,9 @@ const (
 	// maxInlineDrops is how many drops are written out at one exit. Beyond it the
 	// Frame does the work, so that output does not grow as exits times variables.
 	maxInlineDrops = 6
+	// maxNamedSlots is how many slots a function has before variables of different
+	// names share one.
+	maxNamedSlots = 12
 )
 
 // A slot is a variable at the top of a function that owns references, and is
@@ -31,7 +34,7 @@ type slot struct {
 	declared, used bool
 	// anyOwner is set if it has no type because it is an arcrt.Owner.
 	anyOwner bool
-	order    int // among the function's slots, used or not
+	order    int // among the function's slots, used or not; -1 if it keeps the owner of a view
 }
 
 func (s *slot) isHandle() bool { return s.anyOwner || s.typ != nil && ownership.IsHandle(s.typ) }
@@ -46,6 +49,12 @@ type frame struct {
 	// lateScope is the parent of all late variables, if a defer is in a loop.
 	lateScope *slot
 	inner     []*slot // the used slots that are not late; see finishFrame
+	// floor is the least order that the next slot may have. Those from it on are
+	// empty, and spare has the ones that can be used again, in order.
+	floor int
+	spare map[slotKind][]*slot
+	// uses counts the times that a slot which is not late has been put to use.
+	uses int
 
 	// keeps has the slots that hold the owners of views, in order. They are listed in a
 	// Frame of the name keepsName, if they are many.
@@ -56,14 +65,75 @@ type frame struct {
 
 func (fn *function) newSlot(name string, t types.Type, late bool) *slot {
 	s := &slot{name: name, typ: t, late: late, order: len(fn.slots)}
-	fn.slots = append(fn.slots, s)
+	if fn.slots = append(fn.slots, s); !late {
+		fn.floor = s.order + 1
+	}
 	return s
 }
 
-func (fn *function) newScope(late bool) *slot {
-	s := fn.newSlot(fn.fresh("s"), nil, late)
-	s.used = true
+// A slotKind says what a slot can be used for.
+type slotKind struct {
+	typ string
+	// name is the source's name of a variable, or "" for a temporary, or anyName.
+	name string
+}
+
+const anyName = "*"
+
+// sharedSlot returns an empty slot for a value of type t, or for a Scope if t is nil.
+// It has no name if it is new.
+//
+// Every call pays for all of a function's slots, so those that are never in use together
+// are one. A Frame drops last first, so the slot must come after all that are in use.
+func (fn *function) sharedSlot(name string, t types.Type, late bool) *slot {
+	if late {
+		return fn.newSlot("", t, true)
+	}
+	kind := slotKind{types.TypeString(t, nil), name}
+	wanted := kind
+	if len(fn.slots) > maxNamedSlots {
+		wanted.name = anyName
+	}
+	spare := fn.spare[wanted]
+	if i, _ := slices.BinarySearchFunc(spare, fn.floor, byOrder); i < len(spare) && (t == nil || types.Identical(spare[i].typ, t)) {
+		fn.floor = spare[i].order + 1
+		return spare[i]
+	}
+	s := fn.newSlot("", t, false)
+	for _, k := range []slotKind{kind, {kind.typ, anyName}} {
+		fn.spare[k] = append(fn.spare[k], s)
+	}
 	return s
+}
+
+func byOrder(s *slot, order int) int { return s.order - order }
+
+// freeSlots notes that only the live slots are in use: the code that has had the
+// others runs to its end before what is lowered next.
+func (fn *function) freeSlots() {
+	if fn.floor = 0; len(fn.live) > 0 {
+		fn.floor = fn.live[len(fn.live)-1].order + 1
+	}
+}
+
+// use puts s to use, under the given name if it has none yet.
+func (fn *function) use(s *slot, name func() string) *slot {
+	if s.used = true; s.name == "" {
+		s.name = name()
+	}
+	if !s.late {
+		fn.uses++
+	}
+	return s
+}
+
+// numbered returns a function that gives a fresh name.
+func (fn *function) numbered(base string) func() string {
+	return func() string { return fn.fresh(base) }
+}
+
+func (fn *function) newScope(late bool) *slot {
+	return fn.use(fn.sharedSlot("", nil, late), fn.numbered("s"))
 }
 
 // enliven puts s, which may be nil, in the current block.
@@ -127,93 +197,10 @@ func (fn *function) frameFrom(order int) *text.Code {
 		fn.frameName = fn.fresh("frame")
 	}
 	return text.Later(func() *text.Code {
-		i, _ := slices.BinarySearchFunc(fn.inner, order, func(s *slot, order int) int { return s.order - order })
+		i, _ := slices.BinarySearchFunc(fn.inner, order, byOrder)
 		if i == 0 {
 			return text.Lit(fn.frameName)
 		}
 		return text.Lit(fn.frameName + "[" + strconv.Itoa(i) + ":]")
 	})
-}
-
-// deferInner returns the statements that defer the drop of slots that are not
-// late. It is valid after finishFrame.
-func (fn *function) deferInner() []*text.Code {
-	return append(fn.deferDrops(fn.inner, fn.frameName), fn.deferDrops(fn.keeps, fn.keepsName)...)
-}
-
-func (fn *function) deferDrops(slots []*slot, frameName string) (lines []*text.Code) {
-	if frameName != "" {
-		return []*text.Code{text.Lit("defer " + frameName + ".Unwind()")}
-	}
-	for _, s := range slots {
-		lines = append(lines, text.Fill("defer $", fn.dropSlot(s)))
-	}
-	return lines
-}
-
-// finishFrame returns the declarations of the slots, and the statements that
-// defer their drops.
-func (fn *function) finishFrame() (declarations, defers []*text.Code) {
-	var late []*slot
-	for _, s := range slices.Concat(fn.slots, fn.keeps) {
-		switch {
-		case !s.used:
-			continue
-		case s.late:
-			late = append(late, s)
-		case !slices.Contains(fn.keeps, s):
-			fn.inner = append(fn.inner, s)
-		}
-		switch {
-		case s.anyOwner:
-			declarations = append(declarations, text.Fill("var $ $", text.Lit(s.name), fn.Rt("Owner")))
-		case s.typ == nil:
-			declarations = append(declarations, text.Fill("var $ $", text.Lit(s.name), fn.Rt("Scope")))
-		case !s.declared:
-			declarations = append(declarations, text.Fill("var $ $", text.Lit(s.name), fn.TypeName(s.typ, fn.top)))
-		}
-	}
-	fn.keeps = slices.DeleteFunc(fn.keeps, func(s *slot) bool { return s.late })
-
-	var lateName string
-	if len(late) > maxDirectDefers {
-		lateName = fn.fresh("late")
-		defers = append(defers, fn.declareFrame(lateName, late))
-	}
-	defers = append(defers, fn.deferDrops(late, lateName)...)
-	if len(fn.inner) > maxDirectDefers {
-		fn.frameFrom(0)
-	}
-	if fn.frameName != "" {
-		defers = append(defers, fn.declareFrame(fn.frameName, fn.inner))
-	}
-	if len(fn.keeps) > maxDirectDefers {
-		fn.keepsName = fn.fresh("owners")
-		defers = append(defers, fn.declareFrame(fn.keepsName, fn.keeps))
-	}
-	return declarations, append(defers, fn.deferInner()...)
-}
-
-func (fn *function) declareFrame(name string, slots []*slot) *text.Code {
-	const perLine = 4
-	var lines []*text.Code
-	for chunk := range slices.Chunk(slots, perLine) {
-		var items []*text.Code
-		for _, s := range chunk {
-			switch {
-			case s.isHandle():
-				items = append(items, fn.Rt("Handle(&$)", text.Lit(s.name)))
-			case s.typ == nil:
-				items = append(items, text.Lit(s.name+".Slot()"))
-			default:
-				items = append(items, fn.Rt("Value(&$)", text.Lit(s.name)))
-			}
-		}
-		lines = append(lines, text.Join(", ", items))
-	}
-	template := "Frame{$}"
-	if len(lines) > 1 {
-		template = "Frame{\n$,\n}"
-	}
-	return text.Fill("$ := $", text.Lit(name), fn.Rt(template, text.Join(",\n", lines)))
 }

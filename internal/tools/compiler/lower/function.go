@@ -18,22 +18,18 @@ type function struct {
 	*decl
 	frame
 	jumps
+	results
 	syntax ast.Node
 	sig    *types.Signature
 	top    token.Pos // just inside the body
 
 	hasGoto, hasDefer, loopDefers bool
 
-	// resultNames has a name for each result, which it gets if namesResults is set.
-	resultNames  []string
-	namesResults bool
 	// lends is set if the counted results are borrowed.
 	lends bool
 	// guarded is set if the function's own code cannot tell that it has returned,
 	// because deferred calls or an iterator run after its return statements.
 	guarded bool
-	// returned names the flag that the last step of a return sets, if one is needed.
-	returned string
 	// pool names the pool that results go to, if any.
 	pool string
 	// pins names the variables that keep memory reachable.
@@ -42,6 +38,7 @@ type function struct {
 
 func (d *decl) newFunction(syntax ast.Node, sig *types.Signature, top token.Pos) *function {
 	fn := &function{decl: d, syntax: syntax, sig: sig, top: top, jumps: jumps{labels: map[string]*label{}}}
+	fn.spare = map[slotKind][]*slot{}
 	fn.keepSlots, fn.pins = map[*views.Keep]*slot{}, map[*views.Pin]string{}
 	for v := range sig.Results().Variables() {
 		if v := d.vars[d.a.Escapes.Vars[v]]; v != nil {
@@ -66,6 +63,7 @@ func (d *decl) lowerFunc(syntax ast.Node, typ *ast.FuncType, body *ast.BlockStmt
 		return d.isRangeFunc(s) && program.ContainsOwn(s.Body, func(*ast.ReturnStmt) bool { return true })
 	})
 	fn.findLabels(body)
+	fn.localResults = fn.canHideResults()
 
 	var edits []text.Edit
 	b := fn.newBuilder(typ)
@@ -91,7 +89,7 @@ func (d *decl) lowerFunc(syntax ast.Node, typ *ast.FuncType, body *ast.BlockStmt
 
 	stmts, _ := fn.stmtList(body.List)
 	prologue := append(fn.prologue(setup), b.lines...)
-	if fn.namesResults && fn.sig.Results().At(0).Name() == "" {
+	if fn.namesResults && !fn.localResults && fn.sig.Results().At(0).Name() == "" {
 		var results []*text.Code
 		for i, field := range typ.Results.List {
 			results = append(results, text.Fill("$ $", text.Lit(fn.resultNames[i]), d.Splice(field.Type)))
@@ -125,47 +123,6 @@ func (fn *function) namePool(b *builder, params *ast.FieldList, obj *types.Var) 
 	return edits
 }
 
-func (fn *function) returnedFlag() string {
-	if fn.returned == "" {
-		fn.returned, fn.namesResults = fn.fresh("returned"), true
-	}
-	return fn.returned
-}
-
-// countedResults yields the names of the results that hold references.
-func (fn *function) countedResults(yield func(*text.Code) bool) {
-	for i, name := range fn.resultNames {
-		if fn.a.Counting.Counted(fn.sig.Results().At(i).Type()) && !yield(text.Lit(name)) {
-			return
-		}
-	}
-}
-
-// prologue returns the declarations and defers of a function whose body is lowered.
-func (fn *function) prologue(setup []*text.Code) []*text.Code {
-	lines, defers := fn.finishFrame()
-	lines = append(setup, lines...)
-	lines = append(lines, fn.declarePins()...)
-	switch {
-	case fn.returned != "":
-		lines = append(lines, text.Fill("$ := $", text.Lit(fn.returned), fn.boolean(false)))
-		for r := range fn.countedResults {
-			lines = append(lines, text.Fill("defer $", fn.Rt("Abandon(&$, &$)", text.Lit(fn.returned), r)))
-		}
-	case fn.guarded && fn.ownsResults():
-		fn.namesResults = true
-		for r := range fn.countedResults {
-			lines = append(lines, text.Fill("defer $", fn.Rt("AbandonOnPanic(&$)", r)))
-		}
-		for _, r := range slices.Backward(slices.Collect(fn.countedResults)) {
-			if fn.pool != "" {
-				lines = append(lines, text.Fill("defer $", fn.Rt("AutoreleaseOnReturn($, &$)", text.Lit(fn.pool), r)))
-			}
-		}
-	}
-	return append(lines, defers...)
-}
-
 // initializer lowers the values of package variables. One that needs statements
 // becomes the result of a function literal.
 func (d *decl) initializer(spec *ast.ValueSpec) *text.Code {
@@ -182,7 +139,7 @@ func (d *decl) initializer(spec *ast.ValueSpec) *text.Code {
 		fn := d.newFunction(spec, types.NewSignatureType(nil, nil, nil, nil, types.NewTuple(results...), false), spec.Pos())
 		b := fn.newBuilder(e)
 		setup := d.registerLocally(spec.Pos())
-		if values := b.returnValues([]ast.Expr{e}, nil); len(b.lines) == 1 && len(fn.pins)+len(setup) == 0 && values != nil {
+		if values := b.returnValues([]ast.Expr{e}, nil); len(b.lines) == 1 && len(fn.pins)+len(setup) == 0 && !fn.leaves && values != nil {
 			edits = append(edits, text.Replace(ast.Unparen(e), values))
 			continue
 		}

@@ -30,7 +30,7 @@ func (fn *function) keepSlot(k *views.Keep) *slot {
 	if s != nil {
 		return s
 	}
-	s = &slot{name: "owner", typ: k.Type, late: k.Late, used: true}
+	s = &slot{name: "owner", typ: k.Type, late: k.Late, used: true, order: -1}
 	if k.Name != "" {
 		s.name = k.Name + "Owner"
 	}

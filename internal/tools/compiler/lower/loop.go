@@ -95,7 +95,7 @@ func (fn *function) rangeStmt(s *ast.RangeStmt) lowered {
 
 	t := fn.enterTarget(s, true)
 	t.rangeFunc = fn.isRangeFunc(s)
-	depth, firstSlot := len(fn.live), len(fn.slots)
+	depth, firstSlot, uses := len(fn.live), fn.floor, fn.uses
 	key, value := escape.RangeTypes(x.typ)
 	each := fn.newBuilder(s)
 	if t := fn.a.Received(s); t != nil && s.Key == nil {
@@ -109,7 +109,7 @@ func (fn *function) rangeStmt(s *ast.RangeStmt) lowered {
 	body, _ := fn.block(s.Body, depth, each.lines)
 
 	// The containers' iterators have no clean-up of their own to be ordered with.
-	if t.rangeFunc && !direct && slices.ContainsFunc(fn.slots[firstSlot:], func(s *slot) bool { return s.used && !s.late }) {
+	if t.rangeFunc && !direct && fn.uses > uses {
 		arity := len(slices.DeleteFunc([]types.Type{key, value}, func(t types.Type) bool { return t == nil }))
 		x.code.Rewrite(func(c *text.Code) *text.Code {
 			return fn.Rt("Guard"+strconv.Itoa(arity)+"($, $)", c, fn.frameFrom(firstSlot))

@@ -49,7 +49,7 @@ func closures() {
 	for name, want := range map[string]string{
 		"variables":   "defer arcrt.Drop(&c); for more() {; c = mk(); call(true, c, c); arcrt.Drop(&c); }",
 		"temporaries": "t1 := more(); t2 = mk(); t3 = p.next.Retain(); call(t1, t2, t3); arcrt.Drop(&t3); arcrt.Drop(&t2)",
-		"results":     "r1 = a.Get().next.Retain(); arcrt.Drop(&a); returned = true; return",
+		"results":     "defer arcrt.Frame{arcrt.Handle(&a)}.Leave(arcrt.Handle(&r1)); a = mk(); return a.Get().next.Retain(); }",
 		"closures":    "aScope := s1.Child(); a := mk(); arcrt.Own(aScope, &a); hold := arcrt.Hold(aScope); go func() {; defer hold.Drop()",
 	} {
 		w := text.NewWriter(f)
@@ -60,4 +60,4 @@ func closures() {
 	}
 }
 
-var lineBreak = regexp.MustCompile(`\n(//line .*|\s)*`)
+var lineBreak = regexp.MustCompile(` *(/\*line .*\*/)?\n\s*`)

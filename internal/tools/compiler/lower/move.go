@@ -6,6 +6,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
@@ -177,4 +178,25 @@ func (b *builder) distinct(x, y ast.Expr) bool {
 	sx, okx := ast.Unparen(x).(*ast.SelectorExpr)
 	sy, oky := ast.Unparen(y).(*ast.SelectorExpr)
 	return okx && oky && sx.Sel.Name != sy.Sel.Name
+}
+
+// textKey returns the call of arc.NewString, and its name, if all that the String is for
+// is to be given to Map.Get. Then it need not be made.
+func (b *builder) textKey(get ownership.Call) (*ast.CallExpr, *ast.SelectorExpr) {
+	if b.optimizer.Off || b.extent != 0 || get.Method == nil || !program.IsRuntime(get, "Map.Get") ||
+		ownership.RuntimeType(b.Info.TypeOf(get.Method.X)) != "Map" || ownership.RuntimeType(get.ArgType(0)) != "String" {
+		return nil, nil
+	}
+	key, ok := ast.Unparen(get.Expr.Args[0]).(*ast.CallExpr)
+	if !ok {
+		return nil, nil
+	}
+	call, _ := ownership.ParseCall(b.Info, key)
+	name, qualified := key.Fun.(*ast.SelectorExpr)
+	// The text may be a view, whose owner is kept only until the String is made.
+	kept := func(e *ast.CallExpr) bool { return b.a.Views.Drops[flow.Point{Node: e, Side: flow.Operands}] != nil }
+	if !qualified || !program.IsRuntime(call, "NewString") || b.a.TaggedConstant(call) != "" || kept(key) || kept(get.Expr) || b.a.Views.Borrows[key] != 0 {
+		return nil, nil
+	}
+	return key, name
 }

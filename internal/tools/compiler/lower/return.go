@@ -2,12 +2,85 @@ package lower
 
 import (
 	"go/ast"
+	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
 )
+
+// results is how a function hands over its results.
+type results struct {
+	// resultNames has a name for each result, which it gets if namesResults is set.
+	resultNames  []string
+	namesResults bool
+	// localResults is set if those are local variables, so that the documentation
+	// does not show them. returnsLocals is set once a return has used them.
+	localResults, returnsLocals bool
+	// leaves is set if a return leaves it to the deferred Frame to drop slots.
+	leaves bool
+	// returned names the flag that the last step of any other return sets, if one is needed.
+	returned string
+}
+
+// canHideResults reports whether the function is in its package's documentation, and
+// its results have no names, and local variables can stand for them.
+func (fn *function) canHideResults() bool {
+	decl, ok := fn.syntax.(*ast.FuncDecl)
+	return ok && decl.Name.IsExported() && fn.ownsResults() && !slices.ContainsFunc(slices.Collect(fn.sig.Results().Variables()), func(v *types.Var) bool {
+		return v.Name() != "" || fn.TypeName(v.Type(), fn.top) == nil
+	})
+}
+
+func (fn *function) returnedFlag() string {
+	if fn.returned == "" {
+		fn.returned, fn.namesResults = fn.fresh("returned"), true
+	}
+	return fn.returned
+}
+
+// countedResults yields the names and types of the results that hold references.
+func (fn *function) countedResults(yield func(string, types.Type) bool) {
+	for i, name := range fn.resultNames {
+		if t := fn.sig.Results().At(i).Type(); fn.a.Counting.Counted(t) && !yield(name, t) {
+			return
+		}
+	}
+}
+
+// resultLocals returns the variables that stand for the results.
+func (fn *function) resultLocals() (locals []local) {
+	for i, name := range fn.resultNames {
+		if t := fn.sig.Results().At(i).Type(); fn.localResults && fn.namesResults && (fn.returnsLocals || fn.a.Counting.Counted(t)) {
+			locals = append(locals, fn.localOf(name, t))
+		}
+	}
+	return locals
+}
+
+// guardResults returns the statements that drop the results if the function fails to return them.
+func (fn *function) guardResults() (lines []*text.Code) {
+	switch {
+	case fn.returned != "":
+		lines = append(lines, text.Fill("$ := $", text.Lit(fn.returned), fn.boolean(false)))
+		for name := range fn.countedResults {
+			lines = append(lines, text.Fill("defer $", fn.Rt("Abandon(&$, &$)", text.Lit(fn.returned), text.Lit(name))))
+		}
+	case fn.guarded && fn.ownsResults():
+		fn.namesResults = true
+		var pooled []*text.Code
+		for name := range fn.countedResults {
+			lines = append(lines, text.Fill("defer $", fn.Rt("AbandonOnPanic(&$)", text.Lit(name))))
+			if fn.pool != "" {
+				pooled = slices.Insert(pooled, 0, text.Fill("defer $", fn.Rt("AutoreleaseOnReturn($, &$)", text.Lit(fn.pool), text.Lit(name))))
+			}
+		}
+		lines = append(lines, pooled...)
+	}
+	return lines
+}
 
 // returnValues lowers a return statement, which is nil for the value of a
 // package variable. If the last line only returns them, it returns the values.
@@ -34,29 +107,55 @@ func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *text.Code
 	}
 
 	b.handingOver = true
+	gives := slices.ContainsFunc(values, holdsReferences)
 	b.own("it is returned", values...)
-	if b.guarded || len(b.temps) == 0 && len(b.liveAtExit()) == 0 && b.pool == "" && b.a.Views.Drops[flow.Point{Node: b.node, Side: flow.Leaving}] == nil {
-		if !b.guarded {
-			// If another return needs the flag, this one must set it.
-			flag := text.Later(func() *text.Code {
-				if b.returned == "" {
-					return nil
-				}
-				return text.Fill("$ = $\n", text.Lit(b.returned), b.boolean(true))
-			})
-			defer func() { b.lines[len(b.lines)-1] = text.At(b.pos, text.Cat(flag, b.lines[len(b.lines)-1])) }()
+	if b.guarded || b.pool == "" && b.a.Views.Drops[flow.Point{Node: b.node, Side: flow.Leaving}] == nil {
+		drops := gives && !b.guarded && len(b.temps)+len(b.liveAtExit()) > 0
+		if drops {
+			b.leaves, b.namesResults = true, true
 		}
-		return b.returnNow(values, s)
+		if !b.localResults || !drops && (!gives || !b.guarded) {
+			c := b.returnNow(values, s)
+			b.flagReturn()
+			return c
+		}
+		b.setResults(values)
+		b.finish(b.returnResults())
+		b.flagReturn()
+		return nil
 	}
 	if len(values) > 0 {
-		var names []*text.Code
-		for _, name := range b.resultNames {
-			names = append(names, text.Lit(name))
-		}
-		b.finish(text.Fill("$ = $", text.Join(", ", names), text.Join(", ", codesOf(values))))
+		b.setResults(values)
 	}
 	b.leave()
 	return nil
+}
+
+func (b *builder) setResults(values []*value) {
+	b.finish(text.Fill("$ = $", text.Lit(strings.Join(b.resultNames, ", ")), text.Join(", ", codesOf(values))))
+}
+
+// returnResults returns the statement that returns the results, which are set.
+func (b *builder) returnResults() *text.Code {
+	if b.returnsLocals = b.localResults; !b.localResults {
+		return text.Lit("return")
+	}
+	var names []*text.Code
+	for i, name := range b.resultNames {
+		names = append(names, text.Ident(name, b.sig.Results().At(i).Type()))
+	}
+	return text.Fill("return $", text.Join(", ", names))
+}
+
+// flagReturn makes the last line, a return, set the flag if another return needs one.
+func (b *builder) flagReturn() {
+	flag := text.Later(func() *text.Code {
+		if b.returned == "" {
+			return nil
+		}
+		return text.Fill("$ = $\n", text.Lit(b.returned), b.boolean(true))
+	})
+	b.lines[len(b.lines)-1] = text.At(b.pos, text.Cat(flag, b.lines[len(b.lines)-1]))
 }
 
 // spread names the two values of a comma-ok form, which can initialise package
@@ -120,12 +219,12 @@ func (b *builder) leave() {
 		b.keepAt(b.node, flow.Leaving)
 		b.end()
 		b.lines = append(b.lines, b.drops(b.liveAtExit(), b.pos)...)
-		for r := range b.countedResults {
+		for name := range b.countedResults {
 			if b.pool != "" {
-				b.add(b.Rt("Autorelease($, &$)", text.Lit(b.pool), r))
+				b.add(b.Rt("Autorelease($, &$)", text.Lit(b.pool), text.Lit(name)))
 			}
 		}
 		b.add(text.Fill("$ = $", text.Lit(b.returnedFlag()), b.boolean(true)))
 	}
-	b.finish(text.Lit("return"))
+	b.finish(b.returnResults())
 }

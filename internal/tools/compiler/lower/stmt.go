@@ -75,6 +75,7 @@ func (fn *function) scope(block ast.Node, list []ast.Stmt, depth int, end token.
 		drops = append(drops, fn.drops(fn.live[depth:], end)...)
 	}
 	fn.live = fn.live[:depth]
+	fn.freeSlots()
 	return edits, drops, stops
 }
 
@@ -103,6 +104,7 @@ func (fn *function) clause(clause ast.Stmt, colon token.Pos, body []ast.Stmt, de
 }
 
 func (fn *function) stmt(s ast.Stmt) lowered {
+	fn.freeSlots()
 	switch s := s.(type) {
 	case *ast.LabeledStmt:
 		return fn.labeled(s)
@@ -295,6 +297,7 @@ func (fn *function) switchStmt(s *ast.SwitchStmt) lowered {
 	var values []*value
 	for _, clause := range s.Body.List {
 		for _, e := range clause.(*ast.CaseClause).List {
+			fn.freeSlots()
 			b := fn.newBuilder(e)
 			cases, values = append(cases, b), append(values, b.operand(e))
 		}

@@ -292,7 +292,10 @@ func (b *builder) needsType(v *value) bool {
 func (b *builder) define(v *value, name, init *text.Code, extent escape.Extent, pos token.Pos) {
 	line := text.Fill("$ := $", name, init)
 	b.lines = append(b.lines, text.At(pos, line))
-	b.track(v, name, extent, func(*slot) { *line = *text.Fill("$ = $", name, init) }, line)
+	b.track(v, name, extent, func(s *slot) {
+		b.use(s, func() string { return name.Text })
+		name.Text, *line = s.name, *text.Fill("$ = $", name, init)
+	}, line)
 }
 
 // nameResults evaluates a call with several results, or a comma-ok form.
@@ -323,8 +326,7 @@ func (b *builder) ownResults(v *value, names []*text.Code) {
 			name, line := part.code.Parts[0], new(text.Code)
 			b.lines[len(b.lines)-1].Parts = append(b.lines[len(b.lines)-1].Parts, line)
 			b.track(part, name, b.a.Escapes.Temps[v.expr], func(s *slot) {
-				s.name = b.fresh("t")
-				name.Text = s.name
+				name.Text = b.use(s, b.numbered("t")).name
 				*line = *text.Fill("\n$ = $", name, names[i])
 			}, line)
 		}
@@ -343,13 +345,17 @@ func (b *builder) track(v *value, name *text.Code, extent escape.Extent, useSlot
 		b.add(b.Rt("Own($, &$)", h.ref, name))
 		return
 	}
-	t.slot = b.newSlot(name.Text, v.typ, late)
+	typ := v.typ
+	if b.TypeName(typ, b.top) == nil {
+		typ = nil
+	}
+	t.slot = b.sharedSlot("", typ, late)
 	t.anchor = func() {
-		if t.slot.used = true; b.TypeName(v.typ, b.top) != nil {
+		if typ != nil {
 			useSlot(t.slot)
 			return
 		}
-		t.slot.name, t.slot.typ = b.fresh("s"), nil
+		b.use(t.slot, b.numbered("s"))
 		line.Rewrite(func(old *text.Code) *text.Code {
 			return text.Fill("$\n$", old, b.Rt("Own(&$, &$)", text.Lit(t.slot.name), name))
 		})
@@ -500,7 +506,7 @@ func (b *builder) borrow(v *value, why string) {
 		for _, part := range v.parts {
 			b.borrow(part, why)
 		}
-	case b.isQuiet():
+	case b.isCalm() && !slices.ContainsFunc(slices.Collect(v.leaves), (*value).isOwned), b.isQuiet():
 	case b.a.MoveOnly(v.typ) != nil && b.span == nil && !slices.ContainsFunc(slices.Collect(v.leaves), (*value).isOwned):
 		// There is no way to hold it. It has one owner, which must see it through the call.
 	default:

@@ -43,7 +43,11 @@ const (
 // A variable is a local variable, parameter or named result.
 type variable struct {
 	*escape.Var
-	name    string
+	name string
+	// mention is its name where the source has it, which is not final until it is declared.
+	mention *text.Code
+	// stale is set if its slot has been another's.
+	stale   bool
 	pointer string // to it, if it is collected
 	storage storage
 	slot    *slot   // if hoisted or param
@@ -89,6 +93,7 @@ func (d *decl) planVariables() {
 		}
 	}
 
+	shown := d.shownResults()
 	loopDefers := map[ast.Node]bool{}
 	for _, ev := range d.a.VarsInOrder() {
 		if _, ok := loopDefers[ev.Func]; !ok {
@@ -98,10 +103,11 @@ func (d *decl) planVariables() {
 		d.vars[ev] = v
 		ambiguous := d.ambiguous[v.name]
 		if v.storage == hoisted && (ambiguous || d.IsGlobal(v.name)) || check.IsBlank(ev) && v.storage != unowned ||
-			ev.Obj.Kind() == types.ResultVar && (ambiguous || v.name == "_") && d.a.Counting.Counted(d.a.SignatureOf(ev.Func).Results()) {
+			shown[v.name] != nil && shown[v.name] != ev.Obj ||
+			ev.Obj.Kind() == types.ResultVar && shown[v.name] == nil && (ambiguous || v.name == "_") && d.a.Counting.Counted(d.a.SignatureOf(ev.Func).Results()) {
 			v.name = d.fresh(v.name + "_")
 		}
-		if v.storage == collected {
+		if v.mention = text.Lit(v.name); v.storage == collected {
 			v.pointer = d.fresh(v.name + "Ptr")
 		}
 	}
@@ -110,12 +116,34 @@ func (d *decl) planVariables() {
 		if id, ok := n.(*ast.Ident); ok {
 			if v := d.variable(id); v != nil && v.pointer != "" && d.Info.Uses[id] != nil {
 				d.Renames = append(d.Renames, text.Replace(id, text.Lit("(*"+v.pointer+")")))
-			} else if v != nil && v.name != id.Name {
-				d.Renames = append(d.Renames, text.Replace(id, text.Lit(v.name)))
+			} else if v != nil && (v.name != id.Name || v.storage == hoisted) {
+				d.Renames = append(d.Renames, text.Replace(id, v.mention))
 			}
 		}
 	}
 	slices.SortFunc(d.Renames, func(a, b text.Edit) int { return int(a.From - b.From) })
+}
+
+// shownResults returns the results that keep their names, since the documentation
+// shows them, while the other variables of those names are given new ones.
+func (d *decl) shownResults() map[string]*types.Var {
+	fn, ok := d.a.Obj.(*types.Func)
+	if !ok || !fn.Exported() || !d.a.Counting.Counted(fn.Signature().Results()) {
+		return nil
+	}
+	shown := map[string]*types.Var{}
+	for v := range fn.Signature().Results().Variables() {
+		shown[v.Name()] = v
+	}
+	delete(shown, "_")
+	for n := range ast.Preorder(d.a.Decl) {
+		if obj := d.Info.Implicits[n]; obj != nil {
+			delete(shown, obj.Name())
+		} else if id, ok := n.(*ast.Ident); ok && d.Info.Defs[id] != nil && d.Info.Defs[id].Parent() != nil && d.a.VarOf(id) == nil {
+			delete(shown, id.Name)
+		}
+	}
+	return shown
 }
 
 func (d *decl) storageOf(v *escape.Var, loopDefers bool) storage {
@@ -165,8 +193,14 @@ func (b *builder) prepare(v *variable) {
 	late := b.a.IsLate(v.Var, v.Extent)
 	switch v.storage {
 	case hoisted, param:
-		v.slot = b.newSlot(v.name, v.Obj.Type(), late)
-		v.slot.declared, v.slot.used = v.storage == param, true
+		if v.storage == param || v.Captured || v.AddressTaken {
+			v.slot = b.newSlot(v.name, v.Obj.Type(), late)
+		} else {
+			v.slot = b.sharedSlot(v.Obj.Name(), v.Obj.Type(), late)
+		}
+		v.stale, v.slot.declared = v.slot.used, v.storage == param
+		v.name = b.use(v.slot, func() string { return v.name }).name
+		v.mention.Text = v.name
 		b.enliven(v.slot)
 	case scoped:
 		v.holder = b.newHolder(v.name+"Scope", v.Extent, late, v.isPerTurn())

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"go/ast"
 	"go/token"
 	"slices"
 
@@ -16,21 +17,33 @@ func Between(events []Event, from, to token.Pos) []Event {
 	return events[find(from):find(to)]
 }
 
+// A question is whether a body is quiet, or else whether it is calm.
+type question struct {
+	syntax ast.Node
+	calm   bool
+}
+
 // IsQuiet reports whether a call of b is quiet. It is, unless noise can be
 // reached from it; then all of its candidates borrow.
-func (b body) IsQuiet() bool {
+func (b body) IsQuiet() bool { return b.holds(false) }
+
+// IsCalm reports whether e frees nothing that was there before, and runs no Dealloc.
+func (e Event) IsCalm() bool { return e.calm || e.callee.Syntax != nil && e.callee.holds(true) }
+
+// holds reports whether b is quiet, or calm, and so is all that it calls.
+func (b body) holds(calm bool) bool {
 	seen := map[body]bool{}
 	var search func(body) bool
 	search = func(b body) bool {
 		q := b.by.PlanOf(b.in)
-		if quiet, ok := q.known[b.Syntax]; ok || seen[b] {
-			return quiet || !ok
+		if answer, ok := q.known[question{b.Syntax, calm}]; ok || seen[b] {
+			return answer || !ok
 		}
 		seen[b] = true
 		for _, e := range Between(q.events, b.Syntax.Pos(), b.Syntax.End()) {
 			_, borrows := q.Candidates[e.write]
-			if !borrows && !e.local && (e.callee.Syntax == nil || !search(e.callee)) {
-				q.known[b.Syntax] = false
+			if !borrows && !e.local && (!calm || !e.calm) && (e.callee.Syntax == nil || !search(e.callee)) {
+				q.known[question{b.Syntax, calm}] = false
 				return false
 			}
 		}
@@ -40,7 +53,7 @@ func (b body) IsQuiet() bool {
 		return false
 	}
 	for b := range seen {
-		b.by.plans[b.in].known[b.Syntax] = true
+		b.by.plans[b.in].known[question{b.Syntax, calm}] = true
 	}
 	return true
 }

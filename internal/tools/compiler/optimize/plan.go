@@ -6,6 +6,9 @@
 // before still holds it. That is the whole of the optimiser's licence to borrow,
 // and is why borrowing never changes when an object dies.
 //
+// Code is calm if all that can die in it is what it has made, and has no Dealloc.
+// It must count for itself, but what it is lent needs no count.
+//
 // Only ARC source of the same package is read. Anything else can change without
 // this package's twins being generated again.
 package optimize
@@ -43,7 +46,9 @@ type Event struct {
 	callee body
 	// local is set if it can free only what the function has itself borrowed.
 	local bool
-	Why   string
+	// calm is set if it can free only what calm code has made.
+	calm bool
+	Why  string
 }
 
 // A body is a function declaration, or a literal in one.
@@ -68,8 +73,8 @@ type Plan struct {
 	// Candidates has the variables that can borrow if their scope is quiet, and
 	// where that scope starts.
 	Candidates map[*escape.Var]token.Pos
-	// known has the bodies that have been found quiet, or not.
-	known map[ast.Node]bool
+	// known has the bodies that have been found quiet or calm, or not.
+	known map[question]bool
 	// Defers has the functions that have a defer statement.
 	Defers map[ast.Node]bool
 
@@ -84,7 +89,7 @@ func (o *Optimizer) PlanOf(d *program.Declaration) *Plan {
 	a := &Plan{
 		Analysis: o.Analyze(d), optimizer: o, Views: o.Plan(d),
 		Lent: map[*escape.Var]bool{}, Aliased: map[*escape.Var]token.Pos{}, Candidates: map[*escape.Var]token.Pos{},
-		known: map[ast.Node]bool{}, Defers: map[ast.Node]bool{},
+		known: map[question]bool{}, Defers: map[ast.Node]bool{},
 	}
 	o.plans[d] = a
 	if a.Escapes == nil { // needed only to resolve its function variables

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
@@ -77,7 +78,7 @@ func (a *Plan) scanCall(e *ast.CallExpr) {
 	if a.Counted(e) && mode != ownership.Alias && a.TaggedConstant(call) == "" {
 		// Returned at once, a result is never released here.
 		if ret, ok := a.Parent(e).(*ast.ReturnStmt); !ok || len(ret.Results) > 1 || mode != ownership.Owned {
-			a.noise(e.Pos(), "the result of "+name+" is released")
+			a.events = append(a.events, Event{Pos: e.Pos(), calm: true, Why: "the result of " + name + " is released"})
 		}
 	}
 	switch callee := a.CalleeOf(call); {
@@ -85,8 +86,17 @@ func (a *Plan) scanCall(e *ast.CallExpr) {
 	case callee.Syntax != nil && a.unusualCall(call) == "":
 		a.events = append(a.events, Event{Pos: e.Pos(), callee: callee, Why: name + " may release"})
 	default:
-		a.noise(e.Pos(), name+" may release")
+		calm := program.IsRuntime(call, "New") && !mayHaveDealloc(call.ArgType(0))
+		a.events = append(a.events, Event{Pos: e.Pos(), calm: calm, Why: name + " may release"})
 	}
+}
+
+func mayHaveDealloc(t types.Type) bool {
+	return slices.ContainsFunc(slices.Collect(program.ByValue(t)), func(part types.Type) bool {
+		_, isParam := types.Unalias(part).(*types.TypeParam)
+		method, _, _ := types.LookupFieldOrMethod(part, true, nil, "Dealloc")
+		return isParam || method != nil
+	})
 }
 
 func (a *Plan) unusualCall(call ownership.Call) string {

@@ -58,7 +58,7 @@ func (a *Plan) classify(v *escape.Var) {
 		a.noise(start, v.Obj.Name()+" is released")
 	default:
 		a.Candidates[v] = start
-		a.events = append(a.events, Event{Pos: start, write: v, Why: v.Obj.Name() + " is released"})
+		a.events = append(a.events, Event{Pos: start, write: v, calm: true, Why: v.Obj.Name() + " is released"})
 	}
 }
 

@@ -5,11 +5,8 @@ import (
 	"fmt"
 	"go/ast"
 	"go/format"
-	"go/scanner"
 	"go/token"
-	"path/filepath"
 	"slices"
-	"strings"
 )
 
 // A mark says which source the output stands for, from an offset on.
@@ -82,18 +79,26 @@ func (o *output) origin(offset int) token.Pos {
 	return m.pos
 }
 
-// render returns c as gofmt would write it, with //line directives.
+// maxIndent is the deepest nesting that is indented. Beyond it, the tabs would grow
+// as the square of the source.
+const maxIndent = 100
+
+// render returns c as gofmt would write it, with line directives.
 func (f *Writer) render(c *Code) ([]byte, error) {
 	out := f.output(c)
 	if f.rescueComments(out) {
 		out = f.output(c)
 	}
+	list, depth := words(out.text)
+	if depth > maxIndent {
+		return f.addLineDirectives(out.text, out, list), nil
+	}
 	formatted, err := format.Source(out.text)
 	if err != nil {
 		return nil, fmt.Errorf("internal error: the twin does not parse: %w\n%s", err, out.text)
 	}
-	result := f.addLineDirectives(formatted, out)
-	// A directive can split a run of lines that gofmt had aligned.
+	result := f.addLineDirectives(formatted, out, list)
+	// This aligns the directives.
 	if again, err := format.Source(result); err == nil && bytes.Count(again, []byte("\n")) == bytes.Count(result, []byte("\n")) {
 		result = again
 	}
@@ -149,90 +154,4 @@ func (f *Writer) rescueComments(out *output) (moved bool) {
 		}
 	}
 	return moved
-}
-
-// A word is a token that gofmt neither adds nor removes.
-type word struct {
-	offset, line int
-	// first is set if no token, and no end of a comment, is before it on its line.
-	first bool
-	// doc is the line where the comments directly above it begin, or else its own.
-	doc int
-	// redirected is set if a line directive of the user's comes just before it.
-	redirected bool
-}
-
-func words(src []byte) (list []word) {
-	file := token.NewFileSet().AddFile("", -1, len(src))
-	var s scanner.Scanner
-	s.Init(file, src, nil, scanner.ScanComments)
-	lastLine, doc, redirected := 0, 0, false
-	for {
-		pos, tok, text := s.Scan()
-		line := file.PositionFor(pos, false).Line
-		if tok == token.EOF {
-			return list
-		}
-		if doc == 0 && line > lastLine || line > lastLine+1 {
-			doc = line
-		}
-		switch tok {
-		case token.COMMENT:
-			redirected = redirected || strings.HasPrefix(text[2:], "line ")
-		case token.LPAREN, token.RPAREN, token.COMMA, token.SEMICOLON:
-			doc = 0
-		default:
-			list = append(list, word{file.Offset(pos), line, line > lastLine, doc, redirected})
-			doc, redirected = 0, false
-		}
-		if tok != token.SEMICOLON {
-			lastLine = line + strings.Count(text, "\n")
-		}
-	}
-}
-
-// addLineDirectives makes each line of formatted have the number of the source
-// line that it stands for.
-func (f *Writer) addLineDirectives(formatted []byte, out *output) []byte {
-	// Only among the imports does gofmt move or drop words, so match from the end.
-	before, after := words(out.text), words(formatted)
-	n := min(len(before), len(after))
-	before, after = before[len(before)-n:], after[len(after)-n:]
-
-	directives := map[int]string{} // by the line that they go before
-	var name string                // of the file that the last directive gave
-	var shift int                  // from a line of formatted to its number there
-	for i, w := range after {
-		origin := out.origin(before[i].offset)
-		if w.redirected {
-			name = ""
-		}
-		if !w.first || origin < f.ImportsEnd {
-			continue
-		}
-		want := f.Fset.Position(origin)
-		if want.Filename == name && want.Line == w.line+shift {
-			continue
-		}
-		name, shift = want.Filename, want.Line-w.line
-		rel, err := filepath.Rel(filepath.Dir(f.Path), name)
-		if err != nil {
-			rel = name
-		}
-		// A directive stays clear of a declaration's doc comment, where gofmt
-		// would move it to the end.
-		if line := w.doc + shift - 1; formatted[w.offset-1] == '\n' && f.declStarts[origin] && line > 0 && !w.redirected {
-			directives[w.doc] = fmt.Sprintf("//line %s:%d:1\n\n", filepath.ToSlash(rel), line)
-		} else {
-			directives[w.line] = fmt.Sprintf("//line %s:%d:1\n", filepath.ToSlash(rel), want.Line)
-		}
-	}
-
-	var result []byte
-	line := 0
-	for text := range bytes.Lines(formatted) {
-		line++
-		result = append(append(result, directives[line]...), text...)
-	}
-	return result
 }

@@ -28,10 +28,10 @@ type Writer struct {
 	AllGenerated map[string]bool // every name that the twin adds
 	Renames      []Edit          // edits that go wherever their text does, by position
 	shelters     []shelter
-	declStarts   map[token.Pos]bool
 	lockReaders  map[int]*Code // see findLockCopies
 
 	ImportsEnd token.Pos
+	lastImport *ast.GenDecl
 	added      []*addedImport
 	omitted    map[*ast.ImportSpec]int  // uses that the twin leaves out
 	reused     map[*ast.ImportSpec]bool // imports that generated code uses
@@ -42,8 +42,8 @@ func NewWriter(s *program.File) *Writer {
 	f := &Writer{
 		File: s, Tokens: s.Fset.File(s.Syntax.FileStart),
 		identifiers: map[string]bool{}, Declares: map[string]bool{},
-		AllGenerated: map[string]bool{}, declStarts: map[token.Pos]bool{},
-		omitted: map[*ast.ImportSpec]int{}, reused: map[*ast.ImportSpec]bool{},
+		AllGenerated: map[string]bool{},
+		omitted:      map[*ast.ImportSpec]int{}, reused: map[*ast.ImportSpec]bool{},
 		ImportsEnd: s.Syntax.Name.End(),
 	}
 	for n := range ast.Preorder(s.Syntax) {
@@ -53,9 +53,8 @@ func NewWriter(s *program.File) *Writer {
 		}
 	}
 	for _, d := range s.Syntax.Decls {
-		f.declStarts[d.Pos()] = true
 		if d, ok := d.(*ast.GenDecl); ok && d.Tok == token.IMPORT {
-			f.ImportsEnd = d.End()
+			f.ImportsEnd, f.lastImport = d.End(), d
 		}
 	}
 	f.ImportsEnd = f.LineEnd(f.ImportsEnd)
@@ -91,18 +90,31 @@ func (f *Writer) head() *Code {
 			}
 		}
 	}
-	c := Cat(Lit("\n//go:build "+twin.Invert(f.Constraint).String()+"\n\n"), f.SpliceRange(f.Syntax.FileStart, f.ImportsEnd, edits))
+	edits = append(edits, f.addImports())
+	return Cat(Lit("\n//go:build "+twin.Invert(f.Constraint).String()+"\n\n"), f.SpliceRange(f.Syntax.FileStart, f.ImportsEnd, edits))
+}
+
+// addImports returns the edit that adds the twin's own imports, to the source's last
+// block of them if it has one.
+func (f *Writer) addImports() Edit {
+	at, prefix := f.ImportsEnd, "\nimport "
+	if d := f.lastImport; d != nil && d.Rparen.IsValid() && len(d.Specs) > 1 {
+		if end := d.Specs[len(d.Specs)-1].End(); f.Tokens.PositionFor(end, false).Line < f.Tokens.PositionFor(d.Rparen, false).Line {
+			at, prefix = f.LineEnd(end), "\n"
+		}
+	}
 	slices.SortFunc(f.added, func(a, b *addedImport) int { return strings.Compare(a.path, b.path) })
+	var lines string
 	for _, imp := range f.added {
 		name := imp.name + " "
 		if strings.HasPrefix(imp.path, program.SupportPath) && imp.name == path.Base(imp.path) {
 			name = ""
 		}
 		if imp.used {
-			c.Parts = append(c.Parts, Lit("\n\nimport "+name+strconv.Quote(imp.path)+"\n"))
+			lines += prefix + name + strconv.Quote(imp.path)
 		}
 	}
-	return c
+	return Insert(at, At(f.Syntax.Package, Lit(lines)))
 }
 
 // Braces returns a block with edits, and with code at its start and end.

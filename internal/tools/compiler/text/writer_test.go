@@ -24,7 +24,7 @@ func f(arcrt int) {
 	for _, want := range []string{
 		"//go:build !arc\n",
 		`import arcrt2 "github.com/arc-for-go/arc/arcrt"`,
-		"\t/* why */\n//line p.go:8:1\n\tarcrt2.Take(&arcrt)\n//line p.go:8:1\n\tprintln(0)\n\tprintln(2)\n",
+		"\t/* why */\n\tarcrt2.Take(&arcrt) /*line :7:1*/\n\tprintln(0)\n\tprintln(2)\n",
 	} {
 		if !strings.Contains(got, want) {
 			t.Errorf("no %q in\n%s", want, got)

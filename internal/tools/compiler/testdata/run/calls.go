@@ -229,3 +229,35 @@ func returnMovesOnlyIntoResults() {
 	}()
 	say(n)
 }
+
+type silent struct{ r ref }
+
+func wrapped(r ref) arc.Ref[silent] { return arc.New(silent{r}) }
+
+// cleared makes an object whose Dealloc frees the argument's place.
+func cleared(r ref) string {
+	arc.New(obj{name: "made", then: func() { global = ref{} }})
+	return name(r)
+}
+
+// Prints: g ~made g ~g
+func lentToCodeThatMakesObjects() {
+	global = mk("g")
+	say(name(wrapped(global).Get().r))
+	say(cleared(global))
+}
+
+// Prints: long true ~long false
+func lookupMakesNoString() {
+	m := arc.NewMap[arc.String, ref]()
+	key := "a key that is too long for a tag"
+	m.Put(arc.NewString(key), mk("long"))
+	{
+		r, ok := m.Get(arc.NewString(key))
+		show(r)
+		say(ok)
+	}
+	m.Clear()
+	_, ok := m.Get(arc.NewString(key))
+	say(ok)
+}

@@ -201,3 +201,76 @@ func returnReleasesOldResult() {
 		}
 	}().a)
 }
+
+// Shown keeps the names of its results in the twin, though they are hidden inside it.
+func Shown(early bool) (r ref, n int) {
+	r = mk("old")
+	for _, n := range []int{1} {
+		r := mk("inner")
+		if func(n int) bool { return n == 1 && early }(n) {
+			return r, n
+		}
+	}
+	return r, 2
+}
+
+// Unnamed and Guarded have results with no names in the twin either.
+func Unnamed(local func(string) ref) (ref, error) {
+	a := local("a")
+	return link("result", ref{}), check(a)
+}
+
+func Guarded(fails bool) (int, ref) {
+	defer func() {
+		if fails {
+			panic("late")
+		}
+	}()
+	return 3, mk("guarded")
+}
+
+func check(ref) error { return nil }
+
+// Prints: ~old inner 1 ~inner ~inner old 2 ~old
+func documentedResultsKeepTheirNames() {
+	for _, early := range []bool{true, false} {
+		r, n := Shown(early)
+		show(r)
+		say(n)
+	}
+}
+
+// Prints: ~a ~result ~a ~result bang ~guarded ~guarded late
+func documentedResultsGetNoNames() {
+	Unnamed(mk)
+	try(func() { Unnamed(bomb) })
+	Guarded(false)
+	try(func() { Guarded(true) })
+}
+
+// Prints: ~first ~c ~b ~a failed
+func sharedSlotsUnwindInOrder() {
+	try(func() {
+		{
+			c := link("", ref{})
+			c.Get().name = "first"
+		}
+		a := mk("a")
+		b := pair{a: mk("b")}
+		{
+			c := mk("c")
+			say(name(a), name(b.a), name(c), name(fail()))
+		}
+	})
+}
+
+// Prints: ~a 0
+func sharedSlotStartsFromZero() {
+	{
+		p := pair{a: mk("a"), n: 7}
+		_ = p
+	}
+	var p pair
+	p.b = ref{}
+	say(p.n)
+}

@@ -179,3 +179,26 @@ func registerNode() {
 	_ = newNode().name
 	registry = append(registry, newNode()) // NOTE `the result of newNode waits for the collector, because it is stored`
 }
+
+// What is lent to code that frees only what it has made takes no count.
+
+func flipped(n ref) ref {
+	if n.IsNil() {
+		return n // NOTE `retain n: it is returned`
+	}
+	left := flipped(n.Get().right)
+	right := flipped(n.Get().left)
+	return arc.New(node{left: left, right: right})
+}
+
+type loud struct{ next arc.Ref[loud] }
+
+func (*loud) Dealloc() { root = ref{} }
+
+func duplicate(l arc.Ref[loud]) arc.Ref[loud] {
+	if l.IsNil() {
+		return arc.Ref[loud]{}
+	}
+	next := duplicate(l.Get().next) // NOTE `retain l.Get\(\).next: it is lent to duplicate`
+	return arc.New(loud{next})
+}
