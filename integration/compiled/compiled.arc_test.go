@@ -16,12 +16,13 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/compute"
 	"github.com/apache/arrow-go/v18/arrow/ipc"
 	"github.com/apache/arrow-go/v18/arrow/memory"
-	"google.golang.org/grpc/mem" /*line ../compiled/compiled_test.go:19:1*/
+	"google.golang.org/grpc/mem"
 
 	"github.com/arc-for-go/arc"
-	"github.com/arc-for-go/arc/arcrt" // checked returns an allocator that must be empty when the test ends.
-)
+	"github.com/arc-for-go/arc/arcrt"
+) /*line ../compiled/compiled_test.go:19:1*/
 
+// checked returns an allocator that must be empty when the test ends.
 func checked(t *testing.T) *memory.CheckedAllocator {
 	alloc := memory.NewCheckedAllocator(arc.NewAllocator())
 	t.Cleanup(func() {
@@ -62,14 +63,16 @@ func value(rec arrow.RecordBatch) int64 { /*line :44:1*/
 }
 
 func TestBatchesOutliveTheirReader(t *testing.T) { /*line :46:1*/
-	_ = arcCountedFC3220EE                                                                                     /*line :46:1*/
-	var t1, rec, t4, t7 arrow.RecordBatch                                                                      /*line :46:1*/
-	var s1 arcrt.Scope                                                                                         /*line :46:1*/
-	var r *ipc.Reader                                                                                          /*line :46:1*/
-	var table arrow.Table                                                                                      /*line :46:1*/
-	var t8 arrow.Array                                                                                         /*line :46:1*/
-	frame := arcrt.Frame{arcrt.Value(&t1), s1.Slot(), arcrt.Value(&r), arcrt.Value(&rec), arcrt.Value(&table), /*line :46:1*/
-		arcrt.Value(&t4), arcrt.Value(&t7), arcrt.Value(&t8)} /*line :46:1*/
+	_ = arcCountedFC3220EE                /*line :46:1*/
+	var t1, rec, t4, t7 arrow.RecordBatch /*line :46:1*/
+	var s1 arcrt.Scope                    /*line :46:1*/
+	var r *ipc.Reader                     /*line :46:1*/
+	var table arrow.Table                 /*line :46:1*/
+	var t8 arrow.Array                    /*line :46:1*/
+	frame := arcrt.Frame{                 /*line :46:1*/
+		arcrt.Value(&t1), s1.Slot(), arcrt.Value(&r), arcrt.Value(&rec), arcrt.Value(&table), /*line :46:1*/
+		arcrt.Value(&t4), arcrt.Value(&t7), arcrt.Value(&t8), /*line :46:1*/
+	} /*line :46:1*/
 	defer frame.Unwind()
 	alloc := checked(t)
 	var stream bytes.Buffer
@@ -132,13 +135,15 @@ type page struct {
 }
 
 func TestObjectsContainersAndChannels(t *testing.T) { /*line :83:1*/
-	_ = arcCountedFC3220EE                                                                                                 /*line :83:1*/
-	var pages arc.Ref[page]                                                                                                /*line :83:1*/
-	var columns arc.Map[int64, arrow.Array]                                                                                /*line :83:1*/
-	var rec, t7 arrow.RecordBatch                                                                                          /*line :83:1*/
-	var t5, odd arrow.Array                                                                                                /*line :83:1*/
-	defer arcrt.Frame{arcrt.Handle(&pages), arcrt.Handle(&columns), arcrt.Value(&rec), arcrt.Value(&t5), arcrt.Value(&t7), /*line :83:1*/
-		arcrt.Value(&odd)}.Unwind()
+	_ = arcCountedFC3220EE                  /*line :83:1*/
+	var pages arc.Ref[page]                 /*line :83:1*/
+	var columns arc.Map[int64, arrow.Array] /*line :83:1*/
+	var rec, t7 arrow.RecordBatch           /*line :83:1*/
+	var t5, odd arrow.Array                 /*line :83:1*/
+	defer arcrt.Frame{                      /*line :83:1*/
+		arcrt.Handle(&pages), arcrt.Handle(&columns), arcrt.Value(&rec), arcrt.Value(&t5), arcrt.Value(&t7), /*line :83:1*/
+		arcrt.Value(&odd), /*line :83:1*/
+	}.Unwind()
 	alloc := checked(t)
 	ch := make(chan arrow.RecordBatch)
 	go func() { /*line :86:1*/
@@ -185,12 +190,14 @@ func TestObjectsContainersAndChannels(t *testing.T) { /*line :83:1*/
 }
 
 func TestDatums(t *testing.T) { /*line :107:1*/
-	_ = arcCountedFC3220EE                                                                                         /*line :107:1*/
-	var sum, next, t5, t13 compute.Datum                                                                           /*line :107:1*/
-	var t1, t3 arrow.RecordBatch                                                                                   /*line :107:1*/
-	var t2, t4 arrow.Array                                                                                         /*line :107:1*/
-	defer arcrt.Frame{arcrt.Value(&sum), arcrt.Value(&t1), arcrt.Value(&t2), arcrt.Value(&next), arcrt.Value(&t3), /*line :107:1*/
-		arcrt.Value(&t4), arcrt.Value(&t5), arcrt.Value(&t13)}.Unwind()
+	_ = arcCountedFC3220EE               /*line :107:1*/
+	var sum, next, t5, t13 compute.Datum /*line :107:1*/
+	var t1, t3 arrow.RecordBatch         /*line :107:1*/
+	var t2, t4 arrow.Array               /*line :107:1*/
+	defer arcrt.Frame{                   /*line :107:1*/
+		arcrt.Value(&sum), arcrt.Value(&t1), arcrt.Value(&t2), arcrt.Value(&next), arcrt.Value(&t3), /*line :107:1*/
+		arcrt.Value(&t4), arcrt.Value(&t5), arcrt.Value(&t13), /*line :107:1*/
+	}.Unwind()
 	alloc := checked(t)
 	ctx := compute.WithAllocator(t.Context(), alloc)
 	t1 = batch(alloc, 1)            /*line :110:1*/
@@ -239,12 +246,14 @@ func TestDatums(t *testing.T) { /*line :107:1*/
 }
 
 func TestGRPCBuffers(t *testing.T) { /*line :126:1*/
-	_ = arcCountedFC3220EE                                                                                               /*line :126:1*/
-	var whole, t1, t4 mem.Buffer                                                                                         /*line :126:1*/
-	var parts, again mem.BufferSlice                                                                                     /*line :126:1*/
-	var t2 *mem.Reader                                                                                                   /*line :126:1*/
-	defer arcrt.Frame{arcrt.Value(&whole), arcrt.Value(&parts), arcrt.Value(&t1), arcrt.Value(&again), arcrt.Value(&t2), /*line :126:1*/
-		arcrt.Value(&t4)}.Unwind()
+	_ = arcCountedFC3220EE           /*line :126:1*/
+	var whole, t1, t4 mem.Buffer     /*line :126:1*/
+	var parts, again mem.BufferSlice /*line :126:1*/
+	var t2 *mem.Reader               /*line :126:1*/
+	defer arcrt.Frame{               /*line :126:1*/
+		arcrt.Value(&whole), arcrt.Value(&parts), arcrt.Value(&t1), arcrt.Value(&again), arcrt.Value(&t2), /*line :126:1*/
+		arcrt.Value(&t4), /*line :126:1*/
+	}.Unwind()
 	checked(t)
 	pool, text := arc.NewBufferPool(), bytes.Repeat([]byte("0123456789"), 1000)
 	whole = mem.Copy(text, pool)

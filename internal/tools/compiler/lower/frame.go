@@ -18,9 +18,10 @@ const (
 	// maxInlineDrops is how many drops are written out at one exit. Beyond it the
 	// Frame does the work, so that output does not grow as exits times variables.
 	maxInlineDrops = 6
-	// maxNamedSlots is how many slots a function has before variables of different
-	// names share one.
-	maxNamedSlots = 12
+	// maxNamed is how many variables of inner blocks a function may have in slots,
+	// and still call
+	// each by its own name. Beyond it, those of different names share slots too.
+	maxNamed = 8
 )
 
 // A slot is a variable at the top of a function that owns references, and is
@@ -74,11 +75,9 @@ func (fn *function) newSlot(name string, t types.Type, late bool) *slot {
 // A slotKind says what a slot can be used for.
 type slotKind struct {
 	typ string
-	// name is the source's name of a variable, or "" for a temporary, or anyName.
+	// name is the source's name of a variable, or "" for a temporary or any variable.
 	name string
 }
-
-const anyName = "*"
 
 // sharedSlot returns an empty slot for a value of type t, or for a Scope if t is nil.
 // It has no name if it is new.
@@ -90,19 +89,13 @@ func (fn *function) sharedSlot(name string, t types.Type, late bool) *slot {
 		return fn.newSlot("", t, true)
 	}
 	kind := slotKind{types.TypeString(t, nil), name}
-	wanted := kind
-	if len(fn.slots) > maxNamedSlots {
-		wanted.name = anyName
-	}
-	spare := fn.spare[wanted]
+	spare := fn.spare[kind]
 	if i, _ := slices.BinarySearchFunc(spare, fn.floor, byOrder); i < len(spare) && (t == nil || types.Identical(spare[i].typ, t)) {
 		fn.floor = spare[i].order + 1
 		return spare[i]
 	}
 	s := fn.newSlot("", t, false)
-	for _, k := range []slotKind{kind, {kind.typ, anyName}} {
-		fn.spare[k] = append(fn.spare[k], s)
-	}
+	fn.spare[kind] = append(spare, s)
 	return s
 }
 

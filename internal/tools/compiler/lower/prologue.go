@@ -116,7 +116,10 @@ func (fn *function) frameOf(slots []*slot) *text.Code {
 		}
 		lines = append(lines, text.Join(", ", items))
 	}
-	return fn.Rt("Frame{$}", text.Join(",\n", lines))
+	if len(lines) > 1 {
+		return fn.Rt("Frame{\n$,\n}", text.Join(",\n", lines))
+	}
+	return fn.Rt("Frame{$}", text.Join("", lines))
 }
 
 // entry returns what stands for s in a Frame.

@@ -26,6 +26,8 @@ type decl struct {
 	generated map[string]bool
 	// ambiguous has the names that mean more than one thing in the declaration.
 	ambiguous map[string]bool
+	// nested counts, for each function, the hoisted variables of its inner blocks.
+	nested map[ast.Node]int
 }
 
 // A storage is how a variable holds its references.
@@ -59,7 +61,7 @@ func (f *file) lowerDecl(a *optimize.Plan) *text.Code {
 	d := &decl{
 		file: f, a: a, borrowing: a.Borrow(),
 		vars: map[*escape.Var]*variable{}, serials: map[string]int{}, generated: map[string]bool{},
-		ambiguous: map[string]bool{},
+		ambiguous: map[string]bool{}, nested: map[ast.Node]int{},
 	}
 	d.planVariables()
 	d.notePiles()
@@ -100,7 +102,9 @@ func (d *decl) planVariables() {
 			loopDefers[ev.Func] = d.defersInLoop(ev.Func)
 		}
 		v := &variable{Var: ev, name: ev.Obj.Name(), storage: d.storageOf(ev, loopDefers[ev.Func])}
-		d.vars[ev] = v
+		if d.vars[ev] = v; v.storage == hoisted && !v.Outermost {
+			d.nested[v.Func]++
+		}
 		ambiguous := d.ambiguous[v.name]
 		if v.storage == hoisted && (ambiguous || d.IsGlobal(v.name)) || check.IsBlank(ev) && v.storage != unowned ||
 			shown[v.name] != nil && shown[v.name] != ev.Obj ||
@@ -193,13 +197,18 @@ func (b *builder) prepare(v *variable) {
 	late := b.a.IsLate(v.Var, v.Extent)
 	switch v.storage {
 	case hoisted, param:
-		if v.storage == param || v.Captured || v.AddressTaken {
+		name := func() string { return v.name }
+		switch {
+		case v.storage == param || v.Captured || v.AddressTaken:
 			v.slot = b.newSlot(v.name, v.Obj.Type(), late)
-		} else {
+		case b.nested[v.Func] > maxNamed && !v.Outermost:
+			v.slot = b.sharedSlot("", v.Obj.Type(), late)
+			name = b.numbered("v")
+		default:
 			v.slot = b.sharedSlot(v.Obj.Name(), v.Obj.Type(), late)
 		}
 		v.stale, v.slot.declared = v.slot.used, v.storage == param
-		v.name = b.use(v.slot, func() string { return v.name }).name
+		v.name = b.use(v.slot, name).name
 		v.mention.Text = v.name
 		b.enliven(v.slot)
 	case scoped:
