@@ -27,7 +27,7 @@ type array[E any] struct {
 	dying dying
 }
 
-// NewArray returns an empty array.
+// NewArray returns an empty array, which the caller owns.
 func NewArray[E any]() Array[E] { return insist(newArray[E]) }
 
 // TryNewArray is like [NewArray], but if memory runs out it returns an error that
@@ -139,8 +139,8 @@ func (a Array[E]) Append(values ...E) {
 	p.n += copy(p.buf.Slice()[p.n:], values)
 }
 
-// Insert is like [Array.Append], but puts the values at index i, which may be the
-// length, and moves the later elements up.
+// Insert retains the values, puts them at index i, which may be the length, and moves
+// the later elements up. If memory runs out, it panics as [Array.Append] does.
 func (a Array[E]) Insert(i int, values ...E) {
 	p := a.change("Insert")
 	if i != p.n {

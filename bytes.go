@@ -23,8 +23,8 @@ func init() {
 // payload returns the payload of the object h, which is a T.
 func payload[T any](h object.Handle) *T { return (*T)(object.Payload(h)) }
 
-// NewBytes returns n zero bytes, aligned to 64. It panics if n is negative,
-// and with [ErrNoMemory] if memory runs out.
+// NewBytes returns n zero bytes, aligned to 64, which the caller owns. It panics
+// if n is negative, and with [ErrNoMemory] if memory runs out.
 func NewBytes(n int) Bytes {
 	h, _, err := newContents(bytesFamily, n, true, object.Insist)
 	return Bytes{h: must(h, err)}
@@ -37,7 +37,7 @@ func TryNewBytes(n int) (Bytes, error) {
 	return Bytes{h: h}, err
 }
 
-// CopyBytes returns a copy of data, aligned to 64.
+// CopyBytes returns a copy of data, aligned to 64. The caller owns it.
 func CopyBytes(data []byte) Bytes {
 	h, contents, err := newContents(bytesFamily, len(data), false, object.Insist)
 	copy(contents, data)

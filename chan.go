@@ -52,8 +52,8 @@ const maxChanBytes = 1 << 32
 
 var errSendOnClosed = errors.New("arc: send on a closed Chan")
 
-// NewChan returns a channel that buffers size elements. With size zero, a send
-// waits for its receiver. It panics if the buffer would be above 4 GiB.
+// NewChan returns a channel that buffers size elements. The caller owns it. With size
+// zero, a send waits for its receiver. It panics if the buffer would be above 4 GiB.
 func NewChan[E any](size int) Chan[E] {
 	return insist(func() (Chan[E], error) { return newChan[E](size) })
 }
@@ -222,8 +222,8 @@ func (c *channel[E]) send(ctx context.Context, cancel <-chan struct{}, v E) erro
 	panic(errSendOnClosed)
 }
 
-// TrySend is like Send if that would not wait. Otherwise it returns false, and c
-// keeps no reference to v.
+// TrySend retains v and sends it, if [Chan.Send] would not wait. Otherwise it returns
+// false, and c keeps no reference to v. It panics if c is closed.
 func (c Chan[E]) TrySend(v E) bool {
 	p := c.get()
 	v = retained(v)

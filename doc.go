@@ -16,6 +16,8 @@
 //   - Release, [Autorelease] and [AutoreleaseReturn] take over theirs.
 //   - The Any method, [As], [FromRaw], iterators, and functions that take a
 //     [*Pool] lend their results.
+//   - UnmarshalJSON and UnmarshalText release the handle that they overwrite,
+//     and leave an owned one.
 //
 // Count by hand, or mark a file //go:build arc and let the arcgo command write
 // every retain and release.
@@ -27,9 +29,9 @@
 // 16-bit generation, so the check holds after the memory is reused, but for one
 // time in 65,536.
 //
-// What is not checked is a pointer from [Ref.Get] or a slice from [Bytes.Data].
-// Those are valid only while a reference is held. Nor are cycles collected:
-// make one link [Weak].
+// What is not checked is a pointer from [Ref.Get], a slice from [Bytes.Data] or a
+// string from [String.View]. Those are valid only while a reference is held. Nor
+// are cycles collected: make one link [Weak].
 //
 // # Goroutines
 //

@@ -58,7 +58,7 @@ type entry[K comparable, V any] struct {
 
 func (e *entry[K, V]) isHole() bool { return e.serial&1 != 0 }
 
-// NewMap returns an empty map.
+// NewMap returns an empty map, which the caller owns.
 func NewMap[K comparable, V any]() Map[K, V] { return insist(newMap[K, V]) }
 
 // TryNewMap is like [NewMap], but if memory runs out it returns an error that wraps
@@ -248,7 +248,8 @@ func (m Map[K, V]) Put(k K, v V) {
 	}
 }
 
-// TryPut is like [Map.Put], but returns the error instead of panicking.
+// TryPut is like [Map.Put], but if memory runs out it returns an error that wraps
+// [ErrNoMemory], and m keeps no reference to k or v.
 func (m Map[K, V]) TryPut(k K, v V) error { return m.change("TryPut").put(k, v, object.Attempt) }
 
 func (t *table[K, V]) put(k K, v V, effort object.Effort) error {

@@ -59,11 +59,11 @@ func ReadStats() Stats {
 func SetMemoryLimit(bytes int64) int64 { return alloc.SetLimit(bytes) }
 
 // SetMemoryLimitFromCgroup sets the limit of [SetMemoryLimit] to a share of the memory
-// that Linux allows the process's control group, as in a container, and returns it. The
-// share is above 0 and at most 1, and should leave room for the Go heap.
+// that Linux allows the process's control group, as in a container. The share is above
+// 0 and at most 1, and should leave room for the Go heap. If there is no such bound, or
+// there is an error, the limit stays as it is.
 //
-// If there is no such bound, or there is an error, the limit stays as it is, and that
-// is what is returned.
+// Unlike SetMemoryLimit, it returns the limit that is now in force, not the previous one.
 func SetMemoryLimitFromCgroup(share float64) (int64, error) {
 	limit, err := int64(cgroup.None), error(nil)
 	if !(share > 0 && share <= 1) {

@@ -25,8 +25,8 @@ type Reader struct {
 
 var errReaderClosed = fmt.Errorf("arc: use of a closed Reader: %w", fs.ErrClosed)
 
-// NewReader retains b, and returns a reader of it. It copies nothing, and panics
-// if b is nil.
+// NewReader retains b, and returns a reader of it. The caller keeps its own reference.
+// It copies nothing, and panics if b is nil.
 func NewReader(b Bytes) *Reader {
 	b.Len()
 	pace.Check()

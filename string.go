@@ -24,7 +24,7 @@ type stringPayload struct{} // see object.Family
 
 var stringFamily = object.NewFamily("arc.String", false)
 
-// NewString returns a copy of s, which need not be valid UTF-8.
+// NewString returns a copy of s, which need not be valid UTF-8. The caller owns it.
 func NewString(s string) String { return must(newString(s, object.Insist)) }
 
 // TryNewString is like [NewString], but if memory runs out it returns an error that
