@@ -9,11 +9,8 @@ import (
 	"sync"
 
 	"github.com/arc-for-go/arc"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line cache.go:10:1
+	"github.com/arc-for-go/arc/arcrt"
+) /*line ../../examples/cache/cache.go:9:1*/
 
 // A Cache keeps the values that were put in it last. It is safe for concurrent use.
 type Cache[V any] struct {
@@ -28,53 +25,39 @@ func NewCache[V any](limit int) *Cache[V] {
 }
 
 // Get returns the value of key. It stays valid even if it is evicted.
-func (c *Cache[V]) Get(key string) (r1 V, r2 bool) {
-//line cache.go:24:1
-	defer arcrt.Alive(c)
-//line cache.go:24:1
+func (c *Cache[V]) Get(key string) (V, bool) { /*line :23:1*/
+	var r1 V             /*line :23:1*/
+	var r2 bool          /*line :23:1*/
+	defer arcrt.Alive(c) /*line :23:1*/
 	defer arcrt.AbandonOnPanic(&r1)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return arc.Lookup(c.values, key)
+	r1, r2 = arc.Lookup(c.values, key) /*line :26:1*/
+	return r1, r2
 }
 
 // Put sets the value of key, and evicts the oldest key if there are too many.
-func (c *Cache[V]) Put(key string, value V) {
-//line cache.go:31:1
-	var t1 arc.String
-//line cache.go:31:1
-	var t2 arc.Map[arc.String, V]
-//line cache.go:31:1
-	var oldest arc.String
-//line cache.go:31:1
-	defer arcrt.Alive(c)
-//line cache.go:31:1
-	frame := arcrt.Frame{arcrt.Handle(&t1), arcrt.Handle(&t2), arcrt.Handle(&oldest)}
-//line cache.go:31:1
+func (c *Cache[V]) Put(key string, value V) { /*line :30:1*/
+	var t1, oldest arc.String                                                         /*line :30:1*/
+	var t2 arc.Map[arc.String, V]                                                     /*line :30:1*/
+	defer arcrt.Alive(c)                                                              /*line :30:1*/
+	frame := arcrt.Frame{arcrt.Handle(&t1), arcrt.Handle(&t2), arcrt.Handle(&oldest)} /*line :30:1*/
 	defer frame.Unwind()
 	c.mu.Lock()
-	defer c.mu.Unlock()
-//line cache.go:33:1
+	defer c.mu.Unlock() /*line :32:1*/
 	defer frame.Unwind()
-	t1 = arc.NewString(key)
-//line cache.go:34:1
-	c.values.Put(t1, value)
-//line cache.go:34:1
+	t1 = arc.NewString(key) /*line :33:1*/
+	c.values.Put(t1, value) /*line :33:1*/
 	arcrt.Drop(&t1)
-	t2 = c.values.Retain()
-//line cache.go:35:1
-	for t3 := range t2.All() {
-//line cache.go:35:1
+	t2 = c.values.Retain()     /*line :34:1*/
+	for t3 := range t2.All() { /*line :34:1*/
 		oldest = t3.Retain()
 		if c.values.Len() <= c.limit {
-			arcrt.Drop(&oldest)
-//line cache.go:37:1
+			arcrt.Drop(&oldest) /*line :36:1*/
 			break
 		}
 		c.values.Delete(oldest)
-		arcrt.Drop(&oldest)
-//line cache.go:40:1
-	}
-//line cache.go:40:1
+		arcrt.Drop(&oldest) /*line :39:1*/
+	} /*line :39:1*/
 	arcrt.Drop(&t2)
 }

@@ -9,63 +9,36 @@ import (
 	"testing"
 
 	"github.com/arc-for-go/arc"
+	"github.com/arc-for-go/arc/arcrt"
 	"github.com/arc-for-go/arc/arctest"
-)
+) /*line ../../examples/cache/cache_test.go:10:1*/
 
-import "github.com/arc-for-go/arc/arcrt"
-
-//line cache_test.go:11:1
-
-func TestOldestIsEvicted(t *testing.T) {
-//line cache_test.go:12:1
-	var s1 arcrt.Scope
-//line cache_test.go:12:1
-	var t1 arc.Bytes
-//line cache_test.go:12:1
-	var t4 arc.Bytes
-//line cache_test.go:12:1
-	var b arc.Bytes
-//line cache_test.go:12:1
-	frame := arcrt.Frame{s1.Slot(), arcrt.Handle(&t1), arcrt.Handle(&t4), arcrt.Handle(&b)}
-//line cache_test.go:12:1
-	defer frame.Unwind()
+func TestOldestIsEvicted(t *testing.T) { /*line :11:1*/
+	var s1 arcrt.Scope  /*line :11:1*/
+	var t1, b arc.Bytes /*line :11:1*/
+	defer arcrt.Frame{s1.Slot(), arcrt.Handle(&t1), arcrt.Handle(&b)}.Unwind()
 	arctest.Check(t)
 	c := arcrt.Enclose(&s1, NewCache[arc.Bytes](2))
 	for _, key := range []string{"a", "b", "c"} {
-		t1 = arc.CopyBytes([]byte("value of " + key))
-//line cache_test.go:16:1
-		c.Put(key, t1)
-//line cache_test.go:16:1
+		t1 = arc.CopyBytes([]byte("value of " + key)) /*line :15:1*/
+		c.Put(key, t1)                                /*line :15:1*/
 		arcrt.Drop(&t1)
 	}
-	{
-//line cache_test.go:18:1
-		t2, t3 := c.Get("a")
-//line cache_test.go:18:1
-		t4 = t2
-//line cache_test.go:18:1
-		_, ok := t4, t3
-//line cache_test.go:18:1
-		arcrt.Drop(&t4)
-//line cache_test.go:18:1
+	{ /*line :17:1*/
+		t2, t3 := c.Get("a") /*line :17:1*/
+		t1 = t2              /*line :17:1*/
+		_, ok := t1, t3      /*line :17:1*/
+		arcrt.Drop(&t1)      /*line :17:1*/
 		if ok {
 			t.Error("a is still there")
-		}
-//line cache_test.go:18:1
-	}
-//line cache_test.go:21:1
-	{
-//line cache_test.go:21:1
-		t5, ok := c.Get("b")
-//line cache_test.go:21:1
-		b = t5
-//line cache_test.go:21:1
+		} /*line :17:1*/
+	} /*line :20:1*/
+	{ /*line :20:1*/
+		t4, ok := c.Get("b") /*line :20:1*/
+		b = t4               /*line :20:1*/
 		if !ok || string(b.Data()) != "value of b" {
 			t.Error("b is lost")
-		}
-//line cache_test.go:23:1
-		arcrt.Drop(&b)
-//line cache_test.go:21:1
-	}
-//line cache_test.go:24:1
+		} /*line :22:1*/
+		arcrt.Drop(&b) /*line :20:1*/
+	} /*line :23:1*/
 }

@@ -9,20 +9,14 @@ import (
 	"bytes"
 
 	"github.com/arc-for-go/arc"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line load.go:10:1
+	"github.com/arc-for-go/arc/arcrt"
+) /*line ../../examples/cache/load.go:9:1*/
 
 // Load returns the bytes of key as an ordinary slice, or nil.
-func Load(c *Cache[arc.Bytes], key string) []byte {
-//line load.go:12:1
-	var b arc.Bytes
-//line load.go:12:1
+func Load(c *Cache[arc.Bytes], key string) []byte { /*line :11:1*/
+	var b arc.Bytes /*line :11:1*/
 	defer arcrt.Drop(&b)
-	t1, ok := c.Get(key)
-//line load.go:13:1
+	t1, ok := c.Get(key) /*line :12:1*/
 	b = t1
 	if !ok {
 		return nil

@@ -13,31 +13,21 @@ import (
 	"strconv"
 
 	"github.com/arc-for-go/arc"
-)
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line main.go:14:1
+	"github.com/arc-for-go/arc/arcrt"
+) /*line ../../examples/cache/main.go:13:1*/
 
 // churn puts 1 GiB through a cache that has room for 256 MiB.
-func churn[V any](copyOf func([]byte) V) {
-//line main.go:16:1
-	var s1 arcrt.Scope
-//line main.go:16:1
-	var t2 V
-//line main.go:16:1
-	defer s1.Drop()
-//line main.go:16:1
+func churn[V any](copyOf func([]byte) V) { /*line :15:1*/
+	var s1 arcrt.Scope /*line :15:1*/
+	var t2 V           /*line :15:1*/
+	defer s1.Drop()    /*line :15:1*/
 	defer arcrt.DropValue(&t2)
 	c := arcrt.Enclose(&s1, NewCache[V](4096))
 	page := make([]byte, 64<<10)
 	for i := range 4 * 4096 {
-		t1 := strconv.Itoa(i)
-//line main.go:20:1
-		t2 = copyOf(page)
-//line main.go:20:1
-		c.Put(t1, t2)
-//line main.go:20:1
+		t1 := strconv.Itoa(i) /*line :19:1*/
+		t2 = copyOf(page)     /*line :19:1*/
+		c.Put(t1, t2)         /*line :19:1*/
 		arcrt.DropValue(&t2)
 	}
 }

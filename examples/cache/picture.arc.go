@@ -6,10 +6,7 @@
 package main
 
 import "github.com/arc-for-go/arc"
-
-import "github.com/arc-for-go/arc/arcrt"
-
-//line picture.go:6:1
+import "github.com/arc-for-go/arc/arcrt" /*line ../../examples/cache/picture.go:5:1*/
 
 type picture struct {
 	pixels    arc.Bytes
@@ -18,32 +15,15 @@ type picture struct {
 }
 
 // newPicture returns a picture with a thumbnail, which knows its original.
-func newPicture(size int) (r1 arc.Ref[picture]) {
-//line picture.go:14:1
-	var p arc.Ref[picture]
-//line picture.go:14:1
-	var small picture
-//line picture.go:14:1
-	returned := false
-//line picture.go:14:1
-	defer arcrt.Abandon(&returned, &r1)
-//line picture.go:14:1
-	defer arcrt.Drop(&p)
-//line picture.go:14:1
-	defer arcrt.DropValue(&small)
+func newPicture(size int) (r1 arc.Ref[picture]) { /*line :13:1*/
+	var p arc.Ref[picture] /*line :13:1*/
+	var small picture      /*line :13:1*/
+	defer arcrt.Frame{arcrt.Handle(&p), arcrt.Value(&small)}.Leave(arcrt.Handle(&r1))
 	p = arc.New(picture{pixels: arc.NewBytes(size)})
 	small = picture{pixels: arc.NewBytes(size / 16)}
 	small.original = arc.MakeWeak(p)
-	t1 := p.Get()
-//line picture.go:18:1
-	t2 := arc.New(arcrt.Retain(small))
-//line picture.go:18:1
+	t1 := p.Get()                      /*line :17:1*/
+	t2 := arc.New(arcrt.Retain(small)) /*line :17:1*/
 	arcrt.Move(&t1.thumbnail, t2)
-	r1 = arcrt.Take(&p)
-//line picture.go:19:1
-	arcrt.DropValue(&small)
-//line picture.go:19:1
-	returned = true
-//line picture.go:19:1
-	return
+	return arcrt.Take(&p)
 }

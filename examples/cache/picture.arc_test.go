@@ -9,44 +9,25 @@ import (
 	"testing"
 
 	"github.com/arc-for-go/arc"
+	"github.com/arc-for-go/arc/arcrt"
 	"github.com/arc-for-go/arc/arctest"
-)
+) /*line ../../examples/cache/picture_test.go:10:1*/
 
-import "github.com/arc-for-go/arc/arcrt"
-
-//line picture_test.go:11:1
-
-func TestPictures(t *testing.T) {
-//line picture_test.go:12:1
-	var s1 arcrt.Scope
-//line picture_test.go:12:1
-	var t1 arc.Ref[picture]
-//line picture_test.go:12:1
-	var cat arc.Ref[picture]
-//line picture_test.go:12:1
-	var t3 arc.Ref[picture]
-//line picture_test.go:12:1
-	frame := arcrt.Frame{s1.Slot(), arcrt.Handle(&t1), arcrt.Handle(&cat), arcrt.Handle(&t3)}
-//line picture_test.go:12:1
-	defer frame.Unwind()
+func TestPictures(t *testing.T) { /*line :11:1*/
+	var s1 arcrt.Scope               /*line :11:1*/
+	var t1, cat, t2 arc.Ref[picture] /*line :11:1*/
+	defer arcrt.Frame{s1.Slot(), arcrt.Handle(&t1), arcrt.Handle(&cat), arcrt.Handle(&t2)}.Unwind()
 	arctest.Check(t)
 	c := arcrt.Enclose(&s1, NewCache[arc.Ref[picture]](2))
-	t1 = newPicture(4096)
-//line picture_test.go:15:1
-	c.Put("cat", t1)
-//line picture_test.go:15:1
+	t1 = newPicture(4096) /*line :14:1*/
+	c.Put("cat", t1)      /*line :14:1*/
 	arcrt.Drop(&t1)
-	t2, _ := c.Get("cat")
-//line picture_test.go:16:1
-	cat = t2
+	cat, _ = c.Get("cat")
 	small := cat.Get().thumbnail.Get()
-	t3 = small.original.Load()
-//line picture_test.go:18:1
-	t4 := t3 != cat
-//line picture_test.go:18:1
-	arcrt.Drop(&t3)
-//line picture_test.go:18:1
-	if t4 {
+	t2 = small.original.Load() /*line :17:1*/
+	t3 := t2 != cat            /*line :17:1*/
+	arcrt.Drop(&t2)            /*line :17:1*/
+	if t3 {
 		t.Error("the thumbnail has lost its original")
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/arc-for-go/arc/internal/test/testmod"
+	"github.com/arc-for-go/arc/internal/tools/twin"
 )
 
 // A reader follows a page.
@@ -45,19 +46,17 @@ func TestTutorial(t *testing.T) {
 		t.Errorf("the tutorial makes %q, and the example has %q", made, example)
 	}
 	for _, path := range made {
-		if name := filepath.Base(path); r.Read(name) != read(t, "examples/cache/"+name) {
+		name := filepath.Base(path)
+		if _, isTwin := twin.SourceName(name); isTwin {
+			if err := os.Remove(path); err != nil {
+				t.Fatal(err)
+			}
+		} else if r.Read(name) != read(t, "examples/cache/"+name) {
 			t.Errorf("examples/cache/%s is not what the tutorial makes:\n%s", name, r.Read(name))
 		}
 	}
 
-	// The recipe of docs/arcgo.md, with no twin to start from.
-	for _, path := range made {
-		if strings.Contains(filepath.Base(path), ".arc") {
-			if err := os.Remove(path); err != nil {
-				t.Fatal(err)
-			}
-		}
-	}
+	// The recipe for go generate must work with no twin to start from.
 	for _, b := range blocksOf(read(t, "docs/arcgo.md")) {
 		if b.language == "go" && strings.Contains(b.text, "//go:generate") {
 			r.Write("generate.go", b.text)
