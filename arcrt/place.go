@@ -91,3 +91,7 @@ func Adopt[T any](v T) (r arc.Ref[T]) {
 	*r.Get() = v
 	return r
 }
+
+// Pointer returns the address of a new variable that holds v, and changes no count.
+// A twin writes it for &T{}, where T is a slice or a map.
+func Pointer[T any](v T) *T { return &v }

@@ -60,3 +60,18 @@ func sameRefs(x, y object.Values) bool {
 	}
 	return true
 }
+
+// sink is never assigned, which the compiler cannot tell.
+var sink struct {
+	open  bool
+	value any
+}
+
+// Escape returns v, and changes no count. What v points to is then on the heap,
+// so a []byte that was converted from a view is sure to be a copy of it.
+func Escape[T any](v T) T {
+	if sink.open {
+		sink.value = v
+	}
+	return v
+}

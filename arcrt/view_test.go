@@ -9,6 +9,14 @@ import (
 	"github.com/arc-for-go/arc/internal/test/testkit"
 )
 
+func TestEscapeAndPointerChangeNothing(t *testing.T) {
+	d := watch(t)
+	r := d.new("a")
+	testkit.Equal(t, "the value", *arcrt.Pointer(arcrt.Escape(r)), r)
+	r.Release()
+	d.want("a")
+}
+
 func TestOwners(t *testing.T) {
 	d := watch(t)
 	small, large, pair, named := arc.NewBytes(10), arc.NewBytes(1<<20), arc.New([2]int{}), d.new("a")

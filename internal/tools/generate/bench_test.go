@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -83,6 +85,73 @@ func TestTwinGrowsLinearly(t *testing.T) {
 	}
 	if small, large := size(20), size(200); large > 11*small {
 		t.Errorf("a function ten times the size has a twin of %d bytes, against %d", large, small)
+	}
+}
+
+// shapes are functions whose twins could grow faster than they do, each in n parts.
+var shapes = map[string]func(n int) string{
+	"cases": func(n int) string {
+		return "func f(k int) (sum int) {\nswitch k {\n" + repeat(n, "case %[1]d:\nx%[1]d := mk()\nsum += x%[1]d.Get().n\n") + "}\nreturn sum\n}\n"
+	},
+	"blocks": func(n int) string {
+		return "func f() (sum int) {\n" + repeat(n, "{\nx%[1]d := mk()\nsum += x%[1]d.Get().n\n") + strings.Repeat("}\n", n) + "return sum\n}\n"
+	},
+}
+
+func repeat(n int, format string) string {
+	var src strings.Builder
+	for i := range n {
+		fmt.Fprintf(&src, format, i)
+	}
+	return src.String()
+}
+
+func TestWideAndDeepFunctions(t *testing.T) {
+	t.Setenv("ARCCACHE", "off")
+	m := testmod.New(t)
+	for name, shape := range shapes {
+		src := head + shape(500)
+		m.Write("p.go", src)
+		run(t, m)
+		m.Run("go", "build", ".")
+		twin := m.Read("p.arc.go")
+		if len(twin) > 4*len(src) {
+			t.Errorf("%s: %d bytes have a twin of %d", name, len(src), len(twin))
+		}
+		if name == "cases" && strings.Contains(twin, "Frame") {
+			t.Error("the cases do not share a slot")
+		}
+	}
+}
+
+// BenchmarkCases calls a function that takes one of 500 cases, each with a counted
+// local. It reports the time that the program itself measures.
+func BenchmarkCases(b *testing.B) {
+	const main = `
+func main() {
+	const calls = 20_000_000
+	start := time.Now()
+	for i := range calls {
+		f(i % 500)
+	}
+	fmt.Print(float64(time.Since(start)) / calls)
+}
+`
+	compiled := strings.NewReplacer("package p", "package main", `"fmt"`, `"fmt"; "time"`).Replace(head) + shapes["cases"](500) + main
+	byHand := regexp.MustCompile(`sum \+= (x\d+).*`).ReplaceAllString(strings.TrimPrefix(compiled, "//go:build arc"), "$0; $1.Release()")
+	for impl, src := range map[string]string{"arc": compiled, "hand": byHand} {
+		b.Run("impl="+impl, func(b *testing.B) {
+			m := testmod.New(b)
+			m.Write("p.go", src)
+			run(b, m)
+			for b.Loop() {
+				ns, err := strconv.ParseFloat(m.Run("go", "run", "."), 64)
+				if err != nil {
+					b.Fatal(err)
+				}
+				b.ReportMetric(ns, "ns/op")
+			}
+		})
 	}
 }
 

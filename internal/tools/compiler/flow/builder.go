@@ -361,6 +361,7 @@ func (b *builder) evaluating(n ast.Node, f func()) {
 func (b *builder) leave(n ast.Node, pos token.Pos, results []Reg) {
 	b.drops(b.outermost, len(b.inScope), n, pos)
 	if b.fn.Deferred != 0 {
+		b.fn.Defers = true
 		b.emit(&Instr{Op: Defers, Args: []Reg{b.fn.Deferred}, Deep: true, Syntax: n, Pos: pos})
 	}
 	if results == nil {

@@ -322,7 +322,9 @@ func (b *builder) conversion(e *ast.CallExpr) value {
 		return value{reg: b.derive(t, Offset, Any, x.reg), typ: t}
 	case x.reg != 0 && copiesText(x.typ, t):
 		b.use(x.reg, false)
-		return b.allocate(e, t)
+		copied := b.allocate(e, t)
+		b.fn.Regs[copied.reg].Def.Elidable = !fromSlice
+		return copied
 	case !HasPointers(t):
 		b.use(x.reg, false)
 		x.reg = 0

@@ -29,6 +29,8 @@ type Func struct {
 	Params, Free []Reg
 	// Deferred points to all that the deferred calls are given, if there are any.
 	Deferred Reg
+	// Defers is set if it has a Defers instruction.
+	Defers bool
 	// Returns lists the Return instructions.
 	Returns []*Instr
 	Blocks  []*Block
@@ -123,6 +125,9 @@ type Instr struct {
 	Exact bool
 	// Single, on an Alloc, means that the memory is one value: it is no slice, map or channel.
 	Single bool
+	// Elidable, on an Alloc, means that it is a copy of the string which the instruction
+	// before it uses, and that gc may not make one.
+	Elidable bool
 	// Target is the field or package variable that a Store assigns, if any.
 	Target *types.Var
 	// Interface is the type of a Box.

@@ -76,7 +76,7 @@ func (b *builder) call(e *ast.CallExpr) *value {
 	parsed, ok := ownership.ParseCall(b.Info, e)
 	switch {
 	case !ok:
-		return b.conversion(e)
+		return b.copied(b.conversion(e))
 	case parsed.Builtin != "":
 		return b.builtin(parsed)
 	}
@@ -99,7 +99,7 @@ func (b *builder) call(e *ast.CallExpr) *value {
 	b.adaptResults(c, v)
 	b.enclose(e, v)
 	b.takeOwners(c, v, takes)
-	return v
+	return b.copied(v)
 }
 
 // callParts lowers the function and the operands of a call.

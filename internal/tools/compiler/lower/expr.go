@@ -223,6 +223,9 @@ func (b *builder) unary(e *ast.UnaryExpr) *value {
 		if site := b.a.Escapes.Sites[e]; site != nil {
 			return b.allocated(v, site, "Own", mark, x)
 		}
+		if b.a.Escapes.Sites[lit] != nil { // it is a call now
+			v.code = b.Rt("Pointer($)", x.code)
+		}
 		return b.located(v, true) // a library's object that the user has put together
 	}
 	v := b.build(e, b.operand(e.X))
@@ -318,13 +321,22 @@ func (b *builder) literal(e *ast.CompositeLit) *value {
 		}
 		return v
 	}
-	switch b.spell(v); {
-	case addressed:
-		return b.allocated(v, site, "Own", mark, parts...)
-	case isMap:
-		return b.allocated(v, site, "OwnMap", mark)
+	own, contents := "OwnSlice", parts
+	if isMap {
+		own, contents = "OwnMap", nil
 	}
-	return b.allocated(v, site, "OwnSlice", mark, parts...)
+	if !addressed || b.a.Counting.Counted(t) {
+		if b.spell(v); addressed {
+			own = "Own"
+		}
+		return b.allocated(v, site, own, mark, contents...)
+	}
+	// The site is the slice or map that the literal points to.
+	v.elided = false
+	v.code.Rewrite(func(c *text.Code) *text.Code { return text.Cat(b.MustName(t, e.Pos()), c) })
+	v = b.allocated(v, site, own, mark, contents...)
+	v.code.Rewrite(func(c *text.Code) *text.Code { return b.Rt("Pointer($)", c) })
+	return v
 }
 
 // homeOf returns the Scope that owns a site.

@@ -228,3 +228,18 @@ func (b *builder) shareOwners(n ast.Node) {
 		}
 	}
 }
+
+// copied makes the call or conversion v escape, if it must for it to hold a copy of a view.
+func (b *builder) copied(v *value) *value {
+	switch e, _ := v.expr.(*ast.CallExpr); {
+	case !b.a.Views.Copies[e]:
+	case program.IsTuple(v.typ):
+		b.hoist(v)
+		for _, part := range v.parts {
+			b.add(b.Rt("Escape($)", part.code.Copy()))
+		}
+	default:
+		v.code.Rewrite(func(c *text.Code) *text.Code { return b.Rt("Escape($)", c) })
+	}
+	return v
+}

@@ -32,6 +32,9 @@ func (s *solver) look(c *call, m Model) {
 			s.sink(&Sink{Fate: InObject, Value: arg, In: c.in, At: c.at})
 			continue
 		}
+		if m.Keeps&bit != 0 {
+			s.sink(&Sink{Fate: Unread, Value: arg, In: c.in, At: c.at})
+		}
 		if m.Fills&bit != 0 {
 			s.fill(c, arg)
 		}
@@ -61,7 +64,9 @@ func (s *solver) look(c *call, m Model) {
 		})
 		s.deep(arg, func(p Pointer) bool {
 			if p.Node.Kind == Box {
-				s.callWellKnown(c, p.Node)
+				if s.callWellKnown(c, p.Node); m.Explores && i == len(c.args)-1 {
+					s.explore(c, p.Node)
+				}
 				if m.Interns&bit != 0 {
 					s.sink(&Sink{Fate: Unread, Value: s.cellOf(p), In: c.in, At: c.at})
 				}
@@ -173,35 +178,62 @@ func (s *solver) callBack(c *call, m Model, n *Node) {
 
 // callWellKnown calls the well-known methods of what is in the Box n, and of its parts.
 func (s *solver) callWellKnown(c *call, n *Node) {
-	key := wellKnownKey{c.key(), n}
+	key := wellKnownKey{c.key(), n, false}
 	if s.lookedAt[key] || types.IsInterface(n.dynamic.Type) {
 		return
 	}
 	s.lookedAt[key] = true
-	s.callMethods(c, n, n.dynamic, n.content)
+	s.callMethods(c, n, n.dynamic, WellKnown, n.content, nil)
 	var all *Cell
 	for _, t := range VisibleParts(n.dynamic.Type) {
 		if all == nil {
 			all = s.wrapper(c, n.content)
 		}
-		s.callMethods(c, n, n.dynamic.in.resolve(t), all)
+		s.callMethods(c, n, n.dynamic.in.resolve(t), WellKnown, all, nil)
 	}
 }
 
-// callMethods calls the well-known methods of recv, a t, unless they are the standard
-// library's, which keep nothing. Their errors may be those of c.
-func (s *solver) callMethods(c *call, via *Node, t boundType, recv *Cell) {
+// explore calls every exported method of what is in the Box n, of its parts, and of
+// what those methods return.
+func (s *solver) explore(c *call, n *Node) {
+	key := wellKnownKey{c.key(), n, true}
+	if s.lookedAt[key] || types.IsInterface(n.dynamic.Type) {
+		return
+	}
+	s.lookedAt[key] = true
+	all, seen := s.wrapper(c, n.content), map[types.Type]bool{n.dynamic.Type: true}
+	queue := append([]types.Type{n.dynamic.Type}, visibleParts(n.dynamic.Type, seen)...)
+	for ; len(queue) > 0; queue = queue[1:] {
+		var names []string
+		for m := range types.NewMethodSet(queue[0]).Methods() {
+			if fn := m.Obj().(*types.Func); fn.Exported() && !s.prog.IsStandard(fn.Pkg()) && !ownership.InRuntime(fn) && fn.Signature().Results().Len() > 0 {
+				names = append(names, fn.Name())
+				queue = append(queue, visibleParts(types.NewSlice(fn.Origin().Signature().Results().At(0).Type()), seen)...)
+			}
+		}
+		s.callMethods(c, n, n.dynamic.in.resolve(queue[0]), names, all, all)
+	}
+}
+
+// callMethods calls the named methods of recv, a t, unless they are the standard
+// library's, which keep nothing. Their errors may be those of c. Their arguments come
+// from outside, or from given, which may be nil.
+func (s *solver) callMethods(c *call, via *Node, t boundType, names []string, recv, given *Cell) {
 	if types.NewMethodSet(t.Type).Len() == 0 {
 		return
 	}
-	for _, name := range WellKnown {
+	for _, name := range names {
 		fn := methodOf(t.Type, name)
 		if fn == nil || s.prog.IsStandard(fn.Pkg()) || types.IsInterface(t.Type) {
 			continue
 		}
 		back := &call{in: c.in, at: c.at, args: []*Cell{recv}, sig: fn.Signature(), probed: c.probed, via: via}
 		for range fn.Signature().Params().Len() {
-			back.args = append(back.args, s.cellOf(s.anything()))
+			arg := s.cellOf(s.anything())
+			if given != nil {
+				s.put(arg, "", given)
+			}
+			back.args = append(back.args, arg)
 		}
 		for v := range fn.Signature().Results().Variables() {
 			var result *Cell
@@ -250,6 +282,7 @@ func visibleParts(t types.Type, seen map[types.Type]bool) (parts []types.Type) {
 type wellKnownKey struct {
 	call callKey
 	box  *Node
+	all  bool // methods
 }
 
 func methodOf(t types.Type, name string) *types.Func {

@@ -83,8 +83,11 @@ type Model struct {
 	// copies through, Returns those that its first result may be, and Wraps those that
 	// its results may hold or be any part of.
 	Stores, Fills, Returns, Wraps uint32
-	// Lends has the operands that it may give to one that it calls.
-	Lends uint32
+	// Lends has the operands that it may give to one that it calls, and Keeps those that
+	// it may give to any code at all.
+	Lends, Keeps uint32
+	// Explores is set if it may call any exported method, with any part of the operand.
+	Explores bool
 	// Blames has those that its error may hold, and Interns those whose interfaces it keeps.
 	Blames, Interns uint32
 	// WrapsErrors is set if its result holds those of its operands that are errors, and

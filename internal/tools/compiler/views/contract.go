@@ -39,15 +39,12 @@ func (j *judgement) lentOperands(d *program.Declaration) (first, end int, mayRet
 	}
 	shape := shapeOf(fn)
 	switch isMethod := j.Sig.Recv() != nil; {
-	case !isMethod && (strings.HasSuffix(shape, "([]string slog.Attr) slog.Attr") || j.isTemplateFunc()):
-		return 0, len(j.Params), true
+	case !isMethod && strings.HasSuffix(shape, "([]string slog.Attr) slog.Attr"), j.isTemplateFunc(d):
+		return len(j.Params) - j.Sig.Params().Len(), len(j.Params), true
 	case !isMethod:
 		return 0, 0, false
-	case j.Model(fn).Contract || shape == "Handle(context.Context slog.Record) error":
+	case j.Model(fn).Contract:
 		first, end, mayReturn = 1, len(j.Params), true
-		if fn.Name() == "Handle" {
-			first = 2
-		}
 	}
 	if ownership.WantsPointer(fn) && (shape == "Dealloc()" || (fn.Name() == "Copy" || slices.Contains(points.WellKnown, fn.Name())) && j.isPayload(j.Sig.Recv().Type(), fn.Name())) {
 		return 0, max(1, end), mayReturn || fn.Name() != "Copy"
@@ -70,20 +67,50 @@ func (j *judgement) isPayload(t types.Type, method string) bool {
 	return false
 }
 
-// isTemplateFunc reports whether the function is a literal in a template.FuncMap.
-func (j *judgement) isTemplateFunc() bool {
-	lit, ok := j.analysis.Parent(j.analysis.Parent(j.Syntax)).(*ast.CompositeLit)
-	return ok && strings.HasSuffix(j.Decl.Info.TypeOf(lit).String(), "/template.FuncMap")
+// isTemplateFunc reports whether the function is put in a template.FuncMap in its package.
+func (j *judgement) isTemplateFunc(d *program.Declaration) bool {
+	funcs, ok := j.templateFuncs[d.Unit]
+	if !ok {
+		funcs = findTemplateFuncs(d.Unit)
+		j.templateFuncs[d.Unit] = funcs
+	}
+	return funcs[j.Syntax]
+}
+
+func findTemplateFuncs(u *program.Unit) map[ast.Node]bool {
+	funcs := map[ast.Node]bool{}
+	add := func(m, value ast.Expr) {
+		if t, _ := types.Unalias(u.Info.TypeOf(m)).(*types.Named); t == nil || !strings.HasSuffix(t.String(), "/template.FuncMap") {
+			return
+		}
+		funcs[ast.Unparen(value)] = true
+		if call, _ := ownership.ParseCall(u.Info, &ast.CallExpr{Fun: value}); call.Func != nil && u.DeclarationOf(call.Func) != nil {
+			funcs[u.DeclarationOf(call.Func).Decl] = true
+		}
+	}
+	for _, d := range u.Decls {
+		for n := range ast.Preorder(d.Decl) {
+			switch n := n.(type) {
+			case *ast.CompositeLit:
+				for _, e := range n.Elts {
+					if kv, ok := e.(*ast.KeyValueExpr); ok {
+						add(n, kv.Value)
+					}
+				}
+			case *ast.AssignStmt:
+				if index, ok := n.Lhs[0].(*ast.IndexExpr); ok {
+					add(index.X, n.Rhs[0])
+				}
+			}
+		}
+	}
+	return funcs
 }
 
 // checkOperand reports the function if it keeps operand i.
 func (j *judgement) checkOperand(i int, mayReturn bool) {
-	leadsToOperand := func(c *points.Cell) (found bool) {
-		c.Reach(func(p points.Pointer) bool {
-			found = found || p.Node.Kind == points.View && p.Node.At == nil
-			return !found
-		})
-		return found
+	leadsToOperand := func(c *points.Cell) bool {
+		return leadsTo(c, func(p points.Pointer) bool { return p.Node.Kind == points.View && p.Node.At == nil })
 	}
 	g := points.Solve(j.world, j.Func, i)
 	for _, sink := range g.Sinks {

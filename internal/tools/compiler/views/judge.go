@@ -102,6 +102,9 @@ func (a *Analyzer) judge(f *flow.Func) *judgement {
 	j.checkLocks()
 	j.plan.Warnings, j.plan.Escapes, j.plan.Pins = append(j.plan.Warnings, j.warnings...), j.escapes, j.pins
 	j.planEncloses()
+	if j.analysis != nil {
+		j.planCopies()
+	}
 	return j
 }
 

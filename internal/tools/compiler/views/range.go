@@ -96,7 +96,7 @@ func (s *site) findRange(f *flow.Func, overwritten func(*site, *flow.Instr, flow
 			s.overlaps = s.overlaps || at == s.at
 		}
 	}
-	for _, at := range f.Instrs {
+	for _, at := range slices.SortedFunc(maps.Keys(s.uses), func(x, y *flow.Instr) int { return x.ID - y.ID }) {
 		for _, r := range s.uses[at] {
 			if overwritten == nil || at.Op != flow.Invoke || !overwritten(s, at, r) {
 				before(at, r)
@@ -104,7 +104,7 @@ func (s *site) findRange(f *flow.Func, overwritten func(*site, *flow.Instr, flow
 		}
 	}
 	s.unwinds = map[*flow.Instr]bool{}
-	if exposed := s.seenOnPanic(f); overwritten != nil {
+	if exposed := s.seenOnPanic(f); overwritten != nil && len(exposed) > 0 {
 		for _, at := range f.Instrs {
 			for _, r := range exposed {
 				if overwritten(s, at, r) && at != s.at && !s.isGivenTo(at) && pathExists(s.at, at, nil) {
@@ -137,12 +137,9 @@ func (s *site) findRange(f *flow.Func, overwritten func(*site, *flow.Instr, flow
 // seenOnPanic returns the registers through which the views of s may be used if the
 // function panics: those of its deferred calls, and of the results that it has then.
 func (s *site) seenOnPanic(f *flow.Func) (regs []flow.Reg) {
-	if !slices.ContainsFunc(f.Instrs, func(at *flow.Instr) bool { return at.Op == flow.Defers }) {
-		return nil
-	}
-	for r, info := range f.Regs {
-		if s.carriers[flow.Reg(r)] && (flow.Reg(r) == f.Deferred || info.Address != nil && info.Address.Kind() == types.ResultVar) {
-			regs = append(regs, flow.Reg(r))
+	for _, r := range slices.Sorted(maps.Keys(s.carriers)) {
+		if v := f.Regs[r].Address; f.Defers && s.carriers[r] && (r == f.Deferred || v != nil && v.Kind() == types.ResultVar) {
+			regs = append(regs, r)
 		}
 	}
 	return regs

@@ -190,12 +190,16 @@ func (j *judgement) warnTooLarge() {
 	if !slices.ContainsFunc(j.graph.Views, func(n *points.Node) bool { return !n.Enclosed }) && len(j.graph.Views) > 0 {
 		return
 	}
-	pos := j.Syntax.Pos()
+	pos, example := j.Syntax.Pos(), ""
 	if len(j.graph.Views) > 0 {
-		pos = j.posOf(j.graph.Views[0].In.Top(j.graph.Views[0].At))
+		at := j.graph.Views[0].In.Top(j.graph.Views[0].At)
+		if e, ok := at.Syntax.(ast.Expr); ok {
+			example = ", such as " + types.ExprString(e) + ","
+		}
+		pos = j.posOf(at)
 	}
-	j.warn(&j.warnings, pos, "the views that %s makes reach too much code for the compiler to follow, and their owners may be freed: "+
-		"pass on handles or copies instead", j.funcName(j.Func))
+	j.warn(&j.warnings, pos, "the views that %s makes%s reach too much code for the compiler to follow, and their owners may be freed: "+
+		"pass on handles or copies instead", j.funcName(j.Func), example)
 }
 
 func (j *judgement) posOf(at *flow.Instr) token.Pos {

@@ -38,6 +38,8 @@ var contracts = map[string]points.Model{
 	"UnmarshalBinary([]byte) error":                  looks,
 	"UnmarshalJSON([]byte) error":                    looks,
 	"UnmarshalText([]byte) error":                    looks,
+	"Enabled(context.Context slog.Level) bool":       looks,
+	"Handle(context.Context slog.Record) error":      looks,
 	"CryptBlocks([]byte []byte)":                     looks,
 	"Decrypt([]byte []byte)":                         looks,
 	"Encrypt([]byte []byte)":                         looks,
@@ -53,7 +55,7 @@ var table = []struct {
 	packages, names string
 	model           points.Model
 }{
-	{"fmt", "Errorf", points.Model{WrapsErrors: true}},
+	{"fmt", "Errorf", points.Model{WrapsErrors: true, Blames: 1}}, // a format with no verbs is the message,
 	{"fmt", "Append*", appendsTo},
 	{"fmt", "*Scan* *scan*", points.Model{Fills: everything &^ 1}},
 	{"fmt", "Print* Fprint* Sprint*", looks},
@@ -64,7 +66,7 @@ var table = []struct {
 	{"github.com/stretchr/testify/assert github.com/stretchr/testify/require", "*", looks},
 	{"github.com/google/go-cmp/cmp", "Diff Equal", looks},
 
-	{"encoding/json encoding/xml encoding/asn1 github.com/goccy/go-json", "Marshal* Valid Encoder.Encode* Compact Indent HTMLEscape", looks},
+	{"encoding/json encoding/xml encoding/asn1 github.com/goccy/go-json", "Marshal* Valid Encoder.Encode Encoder.EncodeElement Encoder.EncodeContext Compact Indent HTMLEscape", looks},
 	{"encoding/json encoding/xml github.com/goccy/go-json", "Unmarshal Decoder.Decode*", points.Model{Fills: 2}},
 	{"encoding/json", "Decoder.Token Decoder.More", looks},
 	{"encoding/gob", "Encoder.Encode", looks},
@@ -72,7 +74,7 @@ var table = []struct {
 	{"encoding/binary", "Append AppendUvarint AppendVarint", appendsTo},
 	{"encoding/binary", "*.Append*", appendsToArg},
 	{"encoding/binary", "*", looks},
-	{"text/template html/template", "Template.Execute*", looks},
+	{"text/template html/template", "Template.Execute*", points.Model{Explores: true}},
 	{"database/sql", "*.Exec*", looks},
 
 	{"hash/crc32 hash/crc64 hash/adler32 hash/maphash", "Checksum* Update Bytes String Comparable WriteComparable Hash.Write*", looks},
@@ -97,6 +99,7 @@ var table = []struct {
 	{"sort", "Slice SliceStable SliceIsSorted", looks},
 	{"errors", "As", points.Model{Fills: 2, Extracts: true}},
 	{"reflect", "DeepEqual TypeOf TypeFor Value.Type Value.Kind", looks},
+	{"reflect", "Value.Call Value.CallSlice", points.Model{Keeps: everything}},
 	{"reflect internal/reflectlite", "*", wraps},
 	{"unique", "Make", points.Model{Interns: 1}},
 	{"runtime", "KeepAlive Stack Callers ReadMemStats Pinner.*", looks},

@@ -65,6 +65,8 @@ type Plan struct {
 	Pins Pins
 	// Encloses has the calls whose new result is sure to die with a block.
 	Encloses map[ast.Expr]bool
+	// Copies has the conversions and calls whose results must be made to escape: see copy.go.
+	Copies map[*ast.CallExpr]bool
 	// Holds has what each closure must hold, by the keys of escape.Result.Closures.
 	Holds map[ast.Node]*Hold
 	// Carriers has the variables that may lead to a view whose owner is kept.
@@ -149,7 +151,9 @@ type Analyzer struct {
 	deallocs map[*types.TypeName]map[*types.Var]*types.Func
 	censuses map[indexKey]*census
 	indexes  map[indexKey]*index
-	writers  map[*program.File]*text.Writer // only to ask what can be named
+	// templateFuncs has the functions that each package gives to templates.
+	templateFuncs map[*program.Unit]map[ast.Node]bool
+	writers       map[*program.File]*text.Writer // only to ask what can be named
 }
 
 // New returns an analyzer of what c has checked.
@@ -158,8 +162,8 @@ func New(c *check.Checker) *Analyzer {
 		Checker: c, plain: c.NewTypes(nil),
 		decls: map[*program.Declaration]*flow.Decl{}, origins: map[*flow.Decl]*program.Declaration{}, funcs: map[*flow.Func]*function{},
 		models: map[*types.Func]points.Model{}, counting: map[*types.Package]bool{}, indexes: map[indexKey]*index{},
-		censuses: map[indexKey]*census{},
-		leads:    map[types.Type]bool{}, deallocs: map[*types.TypeName]map[*types.Var]*types.Func{}, writers: map[*program.File]*text.Writer{},
+		censuses: map[indexKey]*census{}, templateFuncs: map[*program.Unit]map[ast.Node]bool{},
+		leads: map[types.Type]bool{}, deallocs: map[*types.TypeName]map[*types.Var]*types.Func{}, writers: map[*program.File]*text.Writer{},
 	}
 }
 
@@ -183,7 +187,7 @@ func newPlan() *Plan {
 	return &Plan{
 		Keeps: map[ast.Node][]*Keep{}, Takes: map[*ast.CallExpr][]Take{}, Sets: map[flow.Point][]Take{}, Drops: map[flow.Point][]*Keep{},
 		Borrows: map[*ast.CallExpr]uint32{}, Pins: newPins(), Encloses: map[ast.Expr]bool{}, Holds: map[ast.Node]*Hold{},
-		Carriers: map[*types.Var]bool{},
+		Carriers: map[*types.Var]bool{}, Copies: map[*ast.CallExpr]bool{},
 	}
 }
 
@@ -197,10 +201,11 @@ func (p *Plan) add(other *Plan) {
 	p.Pins.add(other.Pins)
 	maps.Copy(p.Encloses, other.Encloses)
 	maps.Copy(p.Carriers, other.Carriers)
+	maps.Copy(p.Copies, other.Copies)
 	maps.Copy(p.Holds, other.Holds)
 	p.Escapes = append(p.Escapes, other.Escapes...)
 	p.Releases, p.Warnings = append(p.Releases, other.Releases...), append(p.Warnings, other.Warnings...)
 }
 
 // IsEmpty reports whether the twin needs nothing for the plan.
-func (p *Plan) IsEmpty() bool { return len(p.Keeps)+len(p.Borrows)+len(p.Pins.Of) == 0 }
+func (p *Plan) IsEmpty() bool { return len(p.Keeps)+len(p.Borrows)+len(p.Pins.Of)+len(p.Copies) == 0 }

@@ -403,3 +403,20 @@ func keepsAClosureThatKeepsIt() {
 	}()
 	await(2)
 }
+
+type refList []ref
+
+type refTable map[string]ref
+
+// Prints: a b c d ~d ~c ~b ~a
+func pointersToSliceAndMapLiterals() {
+	list := &refList{}
+	*list = append(*list, mk("a"))
+	table := &refTable{"b": mk("b")}
+	lists := []*refList{{mk("c")}}
+	tables := map[int]*refTable{0: {"d": mk("d")}}
+	show((*list)[0])
+	show((*table)["b"])
+	show((*lists[0])[0])
+	show((*tables[0])["d"])
+}

@@ -300,3 +300,21 @@ func viewThroughStateMachine() {
 	}
 	say(string(h.name))
 }
+
+func bytesOf(s string) []byte { return []byte(s) }
+
+func bytesAndLength(s string) ([]byte, int) { return []byte(s), len(s) }
+
+// Prints: one two three four
+func conversionsCopyViews() {
+	a, b, c := arc.NewString("one, too long for a tag"), arc.NewString("two, too long for a tag"), arc.NewString("three, too long for a tag")
+	d := arc.NewString("four, too long for a tag")
+	first, second, buffer := []byte(a.View()), bytesOf(b.View()), bytes.NewBufferString(d.View())
+	third, _ := bytesAndLength(c.View())
+	a, b, c, d = arc.String{}, arc.String{}, arc.String{}, arc.String{}
+	overwritten := []arc.String{arc.NewString("xxxxxxxxxxxxxxxxxxxxxxxx"), arc.NewString("xxxxxxxxxxxxxxxxxxxxxxxx")}
+	say(string(first[:3]))
+	say(string(second[:3]))
+	say(string(third[:5]))
+	say(string(buffer.Bytes()[:2*len(overwritten)]))
+}

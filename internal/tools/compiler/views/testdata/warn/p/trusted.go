@@ -3,12 +3,15 @@
 package p
 
 import (
+	"context"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
 	"net/url"
 	"os"
+	"reflect"
 	"regexp"
 	"text/template"
 	"unique"
@@ -92,6 +95,61 @@ var options = slog.HandlerOptions{ReplaceAttr: func(_ []string, a slog.Attr) slo
 var functions = template.FuncMap{
 	"same": func(s string) string { return s },
 	"keep": func(s string) bool { seenText = s; return true }, // WARNING `strings.Clone\(s\)`
+	"note": noteText,
+}
+
+func noteText(s string) bool {
+	seenText = s // WARNING `s is stored in the package variable seenText`
+	return true
+}
+
+type heading struct{ Text string }
+
+func (h heading) Inner() section { return section{h.Text} }
+
+type section struct{ text string }
+
+func (s section) Keep() bool { seenText = s.text; return true }
+
+func renderHeading(t *template.Template, w io.Writer, s arc.String) {
+	_ = t.Execute(w, heading{s.View()}) // WARNING `seenText`
+}
+
+func formatWithNoVerbs() error {
+	s := arc.NewString("a message")
+	return fmt.Errorf(s.View()) // WARNING `s.View\(\)`
+}
+
+func openElement(e *xml.Encoder, s arc.String) {
+	encoder = e
+	_ = encoder.EncodeToken(xml.StartElement{Name: xml.Name{Local: s.View()}}) // WARNING `s.View\(\)`
+}
+
+var encoder *xml.Encoder
+
+func callByReflection(f reflect.Value, s arc.String) {
+	f.Call([]reflect.Value{reflect.ValueOf(s.View())}) // WARNING `s.View\(\)`
+}
+
+type enabler struct{ slog.Handler }
+
+var lastContext context.Context
+
+func (enabler) Enabled(ctx context.Context, _ slog.Level) bool {
+	lastContext = ctx // WARNING `ctx is stored in the package variable lastContext`
+	return false
+}
+
+// A wrapper passes on what it is lent, to code that is under the same contract.
+type wrapper struct{ slog.Handler }
+
+func (w wrapper) Enabled(ctx context.Context, l slog.Level) bool { return w.Handler.Enabled(ctx, l) }
+
+func (w wrapper) Handle(ctx context.Context, r slog.Record) error {
+	if id, ok := ctx.Value(w).(string); ok {
+		r.AddAttrs(slog.String("id", id))
+	}
+	return w.Handler.Handle(ctx, r)
 }
 
 type article struct{ title arc.String }
