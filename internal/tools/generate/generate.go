@@ -183,15 +183,22 @@ func (r *run) compile(g *load.Graph) error {
 
 // compileIn compiles the files that work lists for each wanted package.
 func (r *run) compileIn(g *load.Graph, prog *load.Program, wanted []*packages.Package, work map[*packages.Package][]string) error {
-	// Errors in a package would only echo in those that import it.
+	// Errors in a package would only echo in those that import it, and in its variant for tests.
+	broken, brokenPaths := map[*packages.Package]bool{}, map[string]bool{}
 	for m := range packages.Postorder(wanted) {
-		if errs := prog.Errors(m); len(errs) > 0 {
-			r.errors = append(r.errors, errs...)
-			return nil
+		for _, imported := range m.Imports {
+			broken[m] = broken[m] || broken[imported]
+		}
+		if broken[m] = broken[m] || brokenPaths[m.PkgPath]; !broken[m] && len(prog.Errors(m)) > 0 {
+			r.errors = append(r.errors, prog.Errors(m)...)
+			broken[m], brokenPaths[m.PkgPath] = true, true
 		}
 	}
 	compilers := map[*config]*compiler.Compiler{}
 	for _, m := range wanted {
+		if broken[m] {
+			continue
+		}
 		pkg := prog.Package(m)
 		config, err := r.configOf(m)
 		if err == nil {

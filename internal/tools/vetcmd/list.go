@@ -2,6 +2,8 @@ package vetcmd
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -63,11 +65,25 @@ func errorsIn(pkgs []*packages.Package) error {
 		for _, err := range p.Errors {
 			lines = append(lines, strings.TrimPrefix(err.Error(), "-: "))
 		}
-		if len(p.Errors) > 0 && len(p.GoFiles) == 0 && p.Dir != "" {
-			for _, cause := range twin.Audit(p.Dir, func(string) bool { return true }) {
-				lines = append(lines, cause.Error())
-			}
+		if len(p.Errors) > 0 && p.Dir != "" {
+			lines = append(lines, causesIn(p)...)
 		}
 	}
 	return joinDistinct(lines)
+}
+
+// causesIn returns what the go command's errors in p may stem from, and do not say.
+func causesIn(p *packages.Package) (lines []string) {
+	entries, _ := os.ReadDir(p.Dir) // the go command has reported that
+	for _, e := range entries {
+		if path := filepath.Join(p.Dir, e.Name()); filepath.Ext(path) == ".go" && !twin.IsHidden(e.Name()) {
+			src, _ := os.ReadFile(path)
+			if cause := twin.Misread(path, src); cause != nil {
+				lines = append(lines, cause.Error())
+			} else if problem := twin.Staleness(path, os.ReadFile); problem != "" {
+				lines = append(lines, path+": "+problem)
+			}
+		}
+	}
+	return lines
 }

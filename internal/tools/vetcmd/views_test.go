@@ -104,10 +104,25 @@ func TestCompilerReportsThroughGoVet(t *testing.T) {
 	goVet(t, `new.go:7:22`+refusal, "-tags=special")
 }
 
-func TestOnlyARCSourceAndNoTwin(t *testing.T) {
+func TestCausesOfTheGoCommandsErrors(t *testing.T) {
 	module(t, "//go:build arc\n\npackage app\n")
 	expect(t, ".", statusTrouble, `.*\napp.go: this ARC source has no twin .*\n`)
 	expect(t, "./...", statusTrouble, `.* needs arcgo generate first\n`)
+	write(t, "app.go", "//go:build arc\r\rpackage app\r")
+	expect(t, ".", statusTrouble, `.*\napp.go:1:15: a carriage return alone .*\n`)
+
+	// This is called, but is not yet in any twin.
+	write(t, "app.go", "//go:build arc\n\npackage app\n\nfunc f() {}\n")
+	write(t, "user.go", "package app\n\nvar _ = f\n")
+	expect(t, ".", statusTrouble, `user.go:3:9: undefined: f\napp.go: this ARC source has no twin .*\n`)
+}
+
+func TestAnErrorHidesNoWarningOfAnotherPackage(t *testing.T) {
+	module(t, "package app\n")
+	write(t, "bad.go", "//go:build arc\n\npackage app\n\nvar _ = missing\n")
+	write(t, "other/doc.go", "package other\n")
+	write(t, "other/y.go", "//go:build arc\n\npackage other\n\nfunc f() {} //arc:ignore\n")
+	expect(t, "-category view ./...", statusFindings, `other/y.go:5:13: //arc:ignore needs a reason.*\n`)
 }
 
 func TestCallersOfARCSource(t *testing.T) {
