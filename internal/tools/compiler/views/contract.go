@@ -114,6 +114,9 @@ func (j *judgement) checkOperand(i int, mayReturn bool) {
 	}
 	g := points.Solve(j.world, j.Func, i)
 	for _, sink := range g.Sinks {
+		if sink.In.Func.Decl.Pkg.Path() == "log/slog" && sink.Fate == points.Stored {
+			continue // it is added to the record, which is lent too
+		}
 		if sink.Fate != points.LetOut && leadsToOperand(sink.Value) && (sink.Fate != points.Started || sink.In.Parent != nil || !j.Joins(sink.At)) {
 			j.warnContract(i, sink.In.Top(sink.At), j.describeSink(sink))
 			return
