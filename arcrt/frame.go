@@ -113,6 +113,14 @@ func AbandonOnPanic[T any](p *T) {
 	}
 }
 
+// AbandonOnDealloc is [AbandonOnPanic] for a function in which only a Dealloc can panic
+// once the result is set. It costs next to nothing until one has.
+func AbandonOnDealloc[T any](p *T) {
+	if object.Interrupted.Load() && !valuesAt(p).IsNil() && unwinding() {
+		DropValue(p)
+	}
+}
+
 // unwinding reports whether the function that called it was deferred, and is
 // being run by a panic or by runtime.Goexit rather than by a return. Unlike
 // recover, it leaves the panic as it is.

@@ -46,6 +46,22 @@ func TestAbandon(t *testing.T) {
 	d.want("a")
 }
 
+func TestAbandonOnDealloc(t *testing.T) {
+	d := watch(t)
+	f := func(name string) (result ref) {
+		local := d.new(name)
+		defer arcrt.AbandonOnDealloc(&result)
+		defer arcrt.Drop(&local)
+		return d.new("result")
+	}
+	testkit.Panics(t, "bang", func() { f("a!") })
+	d.want("a! result")
+	got := f("b")
+	d.want("b")
+	got.Release()
+	d.want("result")
+}
+
 // endings are the ways that a function's own deferred call may end it. It
 // returns to its caller only if returns is set.
 var endings = map[string]struct {

@@ -7,38 +7,37 @@ import (
 	"github.com/arc-for-go/arc/internal/runtime/object"
 )
 
-// An Owner is the object that a view points into, or nil if it points into none.
+// The owner of a view is the object that it points into, or nil if it points into none.
 // The functions that return one only lend it, and the view must be valid.
-type Owner = arc.Any
 
-func owner(h object.Handle) (o Owner) {
+func owner(h object.Handle) (o arc.Any) {
 	*word(&o) = h
 	return o
 }
 
 // OwnerOf returns the owner of *p, unless that is a value which holds Go pointers.
-func OwnerOf[P ~*T, T any](p P) Owner {
+func OwnerOf[P ~*T, T any](p P) arc.Any {
 	if unsafe.Sizeof(*p) == 0 { // its address may be a neighbour's
-		return Owner{}
+		return arc.Any{}
 	}
 	return owner(object.Containing(unsafe.Pointer(p)))
 }
 
 // OwnerOfSlice is [OwnerOf] for the elements of s.
-func OwnerOfSlice[S ~[]E, E any](s S) Owner {
+func OwnerOfSlice[S ~[]E, E any](s S) arc.Any {
 	if cap(s) == 0 {
-		return Owner{}
+		return arc.Any{}
 	}
 	return OwnerOf(unsafe.SliceData(s))
 }
 
 // OwnerOfString is [OwnerOf] for the bytes of s.
-func OwnerOfString[S ~string](s S) Owner {
+func OwnerOfString[S ~string](s S) arc.Any {
 	return OwnerOfSlice(unsafe.Slice(unsafe.StringData(string(s)), len(s)))
 }
 
 // OwnerOfWhole returns the owner of *p, where p is nil or a result of [arc.Ref.Get].
-func OwnerOfWhole[T any](p *T) Owner { return owner(object.Whose(p)) }
+func OwnerOfWhole[T any](p *T) arc.Any { return owner(object.Whose(p)) }
 
 // Gather retains v, and gives that reference to s.
 func Gather[T any](s *Scope, v T) {

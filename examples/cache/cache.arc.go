@@ -29,7 +29,7 @@ func (c *Cache[V]) Get(key string) (V, bool) { /*line :23:1*/
 	var r1 V             /*line :23:1*/
 	var r2 bool          /*line :23:1*/
 	defer arcrt.Alive(c) /*line :23:1*/
-	defer arcrt.AbandonOnPanic(&r1)
+	defer arcrt.AbandonOnDealloc(&r1)
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	r1, r2 = arc.Lookup(c.values, key) /*line :26:1*/

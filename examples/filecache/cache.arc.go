@@ -57,10 +57,10 @@ func (c *cache) fits(name string, info fs.FileInfo) bool { return cost(name, inf
 
 // get returns the body of a file, if the cache has the version that info describes.
 func (c *cache) get(name string, info fs.FileInfo) (b body, ok bool) { /*line :52:1*/
-	var e entry                    /*line :52:1*/
-	var pin map[string]entry       /*line :52:1*/
-	defer arcrt.Alive(&pin)        /*line :52:1*/
-	defer arcrt.AbandonOnPanic(&b) /*line :52:1*/
+	var e entry                      /*line :52:1*/
+	var pin map[string]entry         /*line :52:1*/
+	defer arcrt.Alive(&pin)          /*line :52:1*/
+	defer arcrt.AbandonOnDealloc(&b) /*line :52:1*/
 	defer arcrt.DropValue(&e)
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -74,6 +74,7 @@ var groups = []group{
 		pair("linked list", "by hand", workloadPkg, "Compiled/work=list", "arc", "hand", 1.1),
 		pair("LRU cache", "by hand", workloadPkg, "Compiled/work=lru", "arc", "hand", 1.1),
 		pair("goroutine pipeline", "by hand", workloadPkg, "Compiled/work=pipeline", "arc", "hand", 1.1),
+		pair("a call that takes one of 500 cases, each with a counted local", "by hand", generatePkg, "Cases", "arc", "hand", 1.5),
 	}},
 	{"Generating", []row{
 		pair("`examples/index`, edited", "`go vet`", generatePkg, "Generate/package=index", "arc", "vet", 2),

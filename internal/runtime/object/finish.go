@@ -1,5 +1,10 @@
 package object
 
+import "sync/atomic"
+
+// Interrupted is set once any work of [Finish], and so any Dealloc, has failed to return.
+var Interrupted atomic.Bool
+
 // Finish calls work until it returns. Each time work panics or calls
 // runtime.Goexit, it is called again, and must go on from where it stopped.
 //
@@ -9,6 +14,7 @@ func Finish(work func()) {
 	done := false
 	defer func() {
 		if !done {
+			Interrupted.Store(true)
 			resume(work)
 		}
 	}()

@@ -1,6 +1,10 @@
 package object
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/arc-for-go/arc/internal/runtime/race"
+)
 
 // Values is a sequence of values of one type, seen as the references in them.
 type Values struct {
@@ -44,6 +48,9 @@ func (v Values) IsNil() bool {
 func (v Values) Retain() {
 	n := v.NumRefs()
 	for i := 1; i < n; i++ {
+		if i%warmed == 1 && n > few {
+			v.warm(i, min(i+warmed, n))
+		}
 		if h := *v.Ref(i); v.Foreign(i) == nil && h.IsObject() {
 			Check(h, "retain")
 		}
@@ -65,11 +72,38 @@ func (v Values) Release() {
 		v.clear(0)
 	default:
 		Finish(func() {
-			for n > 0 {
+			for all := n; n > 0; {
+				if (all-n)%warmed == 0 && n > few {
+					v.warm(max(n-warmed, 0), n)
+				}
 				n--
 				v.clear(n)
 			}
 		})
+	}
+}
+
+// An atomic operation waits for its header, and holds up all that follows. So the headers
+// of more than a few references are read first, some at a time, and their misses overlap.
+const (
+	few    = 4
+	warmed = 64
+)
+
+// warm reads the headers of references from up to to. A stale handle has one too.
+func (v Values) warm(from, to int) {
+	refs := v.Layout.Refs
+	if race.Enabled || v.Layout.Foreign != nil {
+		return
+	}
+	element, j := uintptr(from/len(refs))*v.Layout.Size, from%len(refs)
+	for range to - from {
+		if h := *(*Handle)(unsafe.Add(v.Base, element+refs[j])); h.IsObject() {
+			h.Cell().Load()
+		}
+		if j++; j == len(refs) {
+			element, j = element+v.Layout.Size, 0
+		}
 	}
 }
 

@@ -34,7 +34,7 @@ var Categories = []Category{
 	{"defer", "A release is deferred in a loop over a stream."},
 	{"race", "Goroutines share a counted variable or field with no lock, or a release can deadlock."},
 	{"cycle", "Objects hold each other strongly."},
-	{"view", "The compiler warns that a view in ARC source may outlive its owner."},
+	{"warning", "The compiler warns of ARC source: most often, that a view may outlive its owner."},
 	{"twin", "A twin does not match its ARC source."},
 	{"directive", "An //arc: comment is unknown, misplaced or incomplete."},
 	{"skipped", "A function has too many paths to check."},

@@ -57,7 +57,7 @@ func Diagnose(cfg load.Config, sources []string) ([]Diagnostic, error) {
 
 	var list []Diagnostic
 	for _, w := range r.allWarnings() {
-		list = append(list, Diagnostic{*w, "view"})
+		list = append(list, Diagnostic{*w, "warning"})
 	}
 	for _, e := range r.allErrors() {
 		const prefix = "this ARC source does not compile: "

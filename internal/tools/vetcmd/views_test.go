@@ -41,7 +41,7 @@ func All() iter.Seq[arc.Bytes] {
 }
 `
 
-const viewWarning = `app.go:18:\d+: .* \(view\)\n`
+const viewWarning = `app.go:18:\d+: .* \(warning\)\n`
 
 // arcModule makes the current directory a module with arcSource and its twin.
 func arcModule(t *testing.T) {
@@ -68,7 +68,7 @@ func TestCompilerWarnings(t *testing.T) {
 	expect(t, "", statusFindings, viewWarning) // from the cache
 	expect(t, "-tags arc", statusFindings, viewWarning)
 	expect(t, "-baseline known -accept", statusClean, "")
-	expectFile(t, "known", baselineHeader+"view\tapp.go\tkeep\tfunc keep(b arc.Bytes) { kept = b.Data() }\n")
+	expectFile(t, "known", baselineHeader+"warning\tapp.go\tkeep\tfunc keep(b arc.Bytes) { kept = b.Data() }\n")
 
 	const stale = `app.arc.go:1:1: stale twin: .*\n`
 	write(t, "app.go", strings.Replace(arcSource, "b.Data() }", "b.Data() } //arc:ignore its callers keep b", 1))
@@ -122,7 +122,7 @@ func TestAnErrorHidesNoWarningOfAnotherPackage(t *testing.T) {
 	write(t, "bad.go", "//go:build arc\n\npackage app\n\nvar _ = missing\n")
 	write(t, "other/doc.go", "package other\n")
 	write(t, "other/y.go", "//go:build arc\n\npackage other\n\nfunc f() {} //arc:ignore\n")
-	expect(t, "-category view ./...", statusFindings, `other/y.go:5:13: //arc:ignore needs a reason.*\n`)
+	expect(t, "-category warning ./...", statusFindings, `other/y.go:5:13: //arc:ignore needs a reason.*\n`)
 }
 
 func TestCallersOfARCSource(t *testing.T) {

@@ -33,7 +33,7 @@ type slot struct {
 	late bool
 	// declared is set for a parameter. A slot that is not used is left out.
 	declared, used bool
-	// anyOwner is set if it has no type because it is an arcrt.Owner.
+	// anyOwner is set if it has no type because it is an arc.Any.
 	anyOwner bool
 	order    int // among the function's slots, used or not; -1 if it keeps the owner of a view
 }

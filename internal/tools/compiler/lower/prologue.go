@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
 
 // prologue returns the declarations and defers of a function whose body is lowered.
@@ -23,7 +24,7 @@ func (fn *function) prologue(setup []*text.Code) []*text.Code {
 		}
 		switch {
 		case s.anyOwner:
-			locals = append(locals, local{s.name, "Owner", fn.Rt("Owner")})
+			locals = append(locals, local{s.name, "Owner", fn.anyHandle()})
 		case s.typ == nil:
 			locals = append(locals, local{s.name, "Scope", fn.Rt("Scope")})
 		case !s.declared:
@@ -45,6 +46,16 @@ func (fn *function) prologue(setup []*text.Code) []*text.Code {
 		lines = append(lines, text.Fill("$ := $", text.Lit(fn.keepsName), fn.frameOf(fn.keeps)))
 	}
 	return append(lines, fn.deferInner()...)
+}
+
+// anyHandle names arc.Any.
+func (fn *function) anyHandle() *text.Code {
+	for _, pkg := range fn.Types.Imports() {
+		if pkg.Path() == ownership.RuntimePath {
+			return fn.TypeName(pkg.Scope().Lookup("Any").Type(), fn.top)
+		}
+	}
+	return fn.Qualified(ownership.RuntimePath, "Any")
 }
 
 // A local is a variable that the twin declares at the top of a function.

@@ -9,6 +9,7 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/compiler/text"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
 
 // results is how a function hands over its results.
@@ -71,8 +72,12 @@ func (fn *function) guardResults() (lines []*text.Code) {
 	case fn.guarded && fn.ownsResults():
 		fn.namesResults = true
 		var pooled []*text.Code
+		abandon := "AbandonOnPanic(&$)"
+		if fn.onlyUnlocks() {
+			abandon = "AbandonOnDealloc(&$)"
+		}
 		for name := range fn.countedResults {
-			lines = append(lines, text.Fill("defer $", fn.Rt("AbandonOnPanic(&$)", text.Lit(name))))
+			lines = append(lines, text.Fill("defer $", fn.Rt(abandon, text.Lit(name))))
 			if fn.pool != "" {
 				pooled = slices.Insert(pooled, 0, text.Fill("defer $", fn.Rt("AutoreleaseOnReturn($, &$)", text.Lit(fn.pool), text.Lit(name))))
 			}
@@ -80,6 +85,19 @@ func (fn *function) guardResults() (lines []*text.Code) {
 		lines = append(lines, pooled...)
 	}
 	return lines
+}
+
+// onlyUnlocks reports whether nothing of the user's runs once the results are set,
+// but to unlock mutexes.
+func (fn *function) onlyUnlocks() bool {
+	return !fn.a.AssignsResults(fn.sig) && fn.pool == "" && !program.ContainsOwn(program.FuncBody(fn.syntax), func(s ast.Stmt) bool {
+		if s, ok := s.(*ast.DeferStmt); ok {
+			call, _ := ownership.ParseCall(fn.Info, s.Call)
+			return !call.Is("sync.Mutex.Unlock") && !call.Is("sync.RWMutex.Unlock") && !call.Is("sync.RWMutex.RUnlock")
+		}
+		loop, ok := s.(*ast.RangeStmt)
+		return ok && fn.isRangeFunc(loop)
+	})
 }
 
 // returnValues lowers a return statement, which is nil for the value of a

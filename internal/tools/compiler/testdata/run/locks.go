@@ -89,3 +89,17 @@ func lockIsOnlyExamined() {
 		show(x.r)
 	}
 }
+
+func lockedResult(local func(string) ref) ref {
+	var mu sync.Mutex
+	mu.Lock()
+	defer mu.Unlock()
+	a := local("a")
+	return mk("result" + name(a))
+}
+
+// Prints: ~a resulta ~resulta ~a ~resulta bang
+func resultUnderLock() {
+	show(lockedResult(mk))
+	try(func() { lockedResult(bomb) })
+}
