@@ -62,7 +62,7 @@ func TestEncloseReleasesOnce(t *testing.T) {
 	d := watch(t)
 	var scope arcrt.Scope
 	arcrt.Enclose(&scope, arcrt.Own(arcrt.Collector, &couple{a: d.new("a")}))
-	arcrt.Enclose(&scope, arcrt.Seal(&link{r: d.new("b")}))
+	arcrt.Enclose(&scope, arcrt.Seal(&link{d.new("b"), nil}))
 	arcrt.EncloseSlice(&scope, arcrt.OwnSlice(arcrt.Collector, []ref{d.new("c")}))
 	m := arcrt.EncloseMap(&scope, arcrt.OwnMap(arcrt.Collector, map[int]ref{}))
 	m[0] = d.new("d")
@@ -114,7 +114,7 @@ func TestDroppedMemoryStaysBounded(t *testing.T) {
 			case 1:
 				arcrt.Interface[any](b)
 			case 2:
-				arcrt.Seal(&link{b: b})
+				arcrt.Seal(&link{b, nil})
 			default:
 				arcrt.OwnChan(make(chan arc.Bytes, 1)) <- b
 			}

@@ -18,7 +18,7 @@ func (a *Analysis) IsSealed(t types.Type) bool {
 	if !ok || !a.Counting.Counted(t) {
 		return false
 	}
-	m, obj := a.checker.memoryOf(a.Unit, a.Unit.IsInTest(named.Obj().Pos())), named.Obj()
+	m, obj := a.checker.memoryOf(a.Unit, a.IsInTest(named.Obj().Pos())), named.Obj()
 	sealed, ok := m.sealed[obj]
 	if !ok {
 		_, isStruct := named.Underlying().(*types.Struct)

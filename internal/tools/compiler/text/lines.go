@@ -53,9 +53,10 @@ func words(src []byte) (list []word, maxDepth int) {
 			list = append(list, word{at.Offset, at.Line, at.Offset - at.Column + 1, after, afterLine, at.Line > lastLine, redirected})
 			redirected = false
 		}
-		if tok == token.LBRACE {
+		switch tok {
+		case token.LBRACE:
 			depth++
-		} else if tok == token.RBRACE {
+		case token.RBRACE:
 			depth--
 		}
 		if maxDepth = max(maxDepth, depth); tok == token.SEMICOLON && text != ";" {

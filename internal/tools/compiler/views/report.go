@@ -44,7 +44,7 @@ func (j *judgement) warnSite(list *[]ownership.Problem, s *site, how string, pos
 		s.reported = true
 	case !s.isMemory():
 		j.warn(list, pos, format, args...)
-	case how != "" && j.mayCollect(s.nodes[0], how, pos, fmt.Sprintf(format, args...)):
+	case j.mayCollect(s.nodes[0], how, pos, fmt.Sprintf(format, args...)):
 	case !j.plain.Counted(s.at.Type) && !j.plain.PointsToCounted(s.at.Type):
 		j.warnIfCounted(s.at.Type, pos, format, args...)
 	default:
@@ -52,10 +52,14 @@ func (j *judgement) warnSite(list *[]ownership.Problem, s *site, how string, pos
 	}
 }
 
-// mayCollect notes that n outlives its block, if it is memory that the collector can own.
+// mayCollect notes that n outlives its block, if it is memory that the collector can own,
+// and is known to do so: how, unless that is empty, says where it goes.
 func (j *judgement) mayCollect(n *points.Node, how string, pos token.Pos, warning string) bool {
 	m, d := n.At.Memory, j.origins[n.In.Func.Decl]
 	if !n.Counted || m == (escape.Memory{}) || j.analysis == nil || m.Var != nil && !j.Analyze(d).Escapes.Vars[m.Var].IsMovable() {
+		return false
+	}
+	if how = cmp.Or(how, j.Analyze(d).Escapes.Wrapped[m]); how == "" {
 		return false
 	}
 	j.escapes = append(j.escapes, Escape{m, d, how, ownership.Problem{Pos: pos, Message: warning}})
@@ -64,7 +68,7 @@ func (j *judgement) mayCollect(n *points.Node, how string, pos token.Pos, warnin
 
 // warnOf reports a view that a callee made, unless the collector can own it.
 func (j *judgement) warnOf(view *points.Node, how string, pos token.Pos, format string, args ...any) {
-	if how == "" || !j.mayCollect(view, how, pos, fmt.Sprintf(format, args...)) {
+	if !j.mayCollect(view, how, pos, fmt.Sprintf(format, args...)) {
 		j.warn(&j.warnings, pos, format, args...)
 	}
 }
@@ -186,6 +190,16 @@ func (j *judgement) warnLentResult(ret *flow.Instr, i int) {
 func (j *judgement) warnTooLarge() {
 	for _, s := range j.sites {
 		s.reported = true
+	}
+	// With less to follow, the next attempt may succeed.
+	before := len(j.escapes)
+	for _, n := range j.graph.Views {
+		if n.Counted && !n.Enclosed {
+			j.mayCollect(n, "", j.posOf(n.In.Top(n.At)), "this memory reaches too much code for the compiler to follow, which may keep it: pass an *arc.Box")
+		}
+	}
+	if len(j.escapes) > before {
+		return
 	}
 	if !slices.ContainsFunc(j.graph.Views, func(n *points.Node) bool { return !n.Enclosed }) && len(j.graph.Views) > 0 {
 		return

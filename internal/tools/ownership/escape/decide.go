@@ -149,10 +149,14 @@ func (v *Var) blame(o *node) token.Pos {
 func (g *graph) checkSink(s sink) {
 	outlived := func(o, _ *node) bool { return s.kind != returned || s.fn.scope.encloses(o.lifetime()) }
 	g.escapes(s.value, s.typ, s.how, outlived, func(n *node) {
-		if s.kind != unknown {
-			g.outlive(n, s.pos, s.how)
-		} else { // where it goes is for package views to say
+		switch {
+		case s.kind == wrapped && n.memory != Memory{} && !n.box && (n.site == nil || !n.site.Encloses):
+			g.result.Wrapped[n.memory] = s.how
+			fallthrough
+		case s.kind == unknown: // where it goes is for package views to say
 			g.result.Lent[n.memory] = true
+		default:
+			g.outlive(n, s.pos, s.how)
 		}
 	})
 }

@@ -76,6 +76,9 @@ type Result struct {
 	Collected map[Memory]string
 	// Lent has the other memory that is given to code which may keep it.
 	Lent map[Memory]bool
+	// Wrapped has the part of that which a callee does keep, though perhaps only in its
+	// result, and how. Unless it is seen to die with its block, it must be the collector's.
+	Wrapped map[Memory]string
 }
 
 // A Memory names some Go memory that holds counted values: what an expression allocates,

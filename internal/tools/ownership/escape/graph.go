@@ -116,6 +116,7 @@ type sinkKind uint8
 
 const (
 	unknown  sinkKind = iota // code that we cannot see has it
+	wrapped                  // code that is not ARC source keeps it, perhaps only in its result
 	foreign                  // code that is not ARC source may keep it
 	heap                     // it is visibly kept
 	returned                 // it is a result
@@ -159,7 +160,7 @@ func (a *Analyzer) newGraph(src *Source, ts *ownership.Types, s *summary) *graph
 		result: &Result{
 			Vars: map[*types.Var]*Var{}, Sites: map[ast.Expr]*Site{}, Boxes: map[ast.Expr]*Site{},
 			Closures: map[ast.Node]*Closure{}, Temps: map[ast.Expr]Extent{}, Admitted: map[ast.Expr]types.Type{},
-			Lent: map[Memory]bool{}, Packs: map[ast.Expr]bool{}, Retagged: map[ast.Expr]types.Type{},
+			Lent: map[Memory]bool{}, Wrapped: map[Memory]string{}, Packs: map[ast.Expr]bool{}, Retagged: map[ast.Expr]types.Type{},
 		},
 	}
 	g.outside = g.cellOf(&node{kind: outside, class: anyClass})

@@ -222,8 +222,12 @@ func (g *graph) applySummary(p *pendingCall, fates [numSources]fate, isARC bool)
 		switch pos := p.arg.expr.Pos(); {
 		case f.sinks&(1<<heap) != 0 && isARC:
 			g.sink(heap, nodes, filter, pos, "is kept by "+name)
-		case f.sinks&(1<<heap|1<<foreign) != 0:
-			g.sink(foreign, nodes, filter, pos, "is kept by "+name)
+		case f.sinks&(1<<heap|1<<foreign|1<<wrapped) != 0:
+			kind := foreign
+			if results := p.call.Sig.Results(); !isARC && results.Len() > 0 && ownership.IsPointer(results.At(0).Type()) {
+				kind = wrapped
+			}
+			g.sink(kind, nodes, filter, pos, "is kept by "+name)
 		case f.sinks != 0:
 			g.sink(unknown, nodes, filter, pos, "is passed to "+name+", which may keep it")
 		}

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"bufio"
 	"container/heap"
 	"context"
 	"errors"
@@ -419,4 +420,26 @@ func pointersToSliceAndMapLiterals() {
 	show((*table)["b"])
 	show((*lists[0])[0])
 	show((*tables[0])["d"])
+}
+
+type lineSource struct{ r ref }
+
+func (s *lineSource) Read(p []byte) (int, error) { return copy(p, name(s.r)+"\n"), nil }
+
+var keptReader *bufio.Reader
+
+// Prints: ~local local end kept ~kept
+func memoryInStandardWrappers() {
+	{
+		line, _ := bufio.NewReader(&lineSource{mk("local")}).ReadString('\n')
+		say(line[:5])
+	}
+	say("end")
+	func() { keptReader = bufio.NewReader(&lineSource{mk("kept")}) }()
+	func() {
+		line, _ := keptReader.ReadString('\n')
+		say(line[:4])
+	}()
+	keptReader = nil
+	await(5)
 }
