@@ -190,10 +190,12 @@ func (g *viewGenerator) fromCallee(form string, ownOwner, returns bool) (_, stmt
 }
 
 func (g *viewGenerator) declareFromCallee(name string) string {
+	ownOwner := g.mayRisk && g.oneIn(2)
+	g.mayRisk = g.mayRisk && !ownOwner
 	mayRisk := g.mayRisk
 	form := g.form(deliveries)
 	isRisky := mayRisk != g.mayRisk
-	form, stmts, v := g.fromCallee(form, isRisky && g.oneIn(2) || g.risk(), true)
+	form, stmts, v := g.fromCallee(form, ownOwner || isRisky && g.oneIn(2), true)
 	return g.deliver(form, name, v, stmts)
 }
 

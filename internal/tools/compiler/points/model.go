@@ -45,7 +45,9 @@ func (s *solver) look(c *call, m Model) {
 			s.wrap(c, s.wrapper(c, arg), m.Wraps&bit != 0, m.Blames&bit != 0)
 		}
 		if m.Extracts && i == 1 {
-			s.extract(c, s.wrapper(c, c.args[0]), arg)
+			found := s.wrapper(c, s.unwrapped(c, c.args[0]))
+			s.add(found, s.anything()) // the errors may have come from anywhere
+			s.extract(c, found, arg)
 		}
 		if m.Clones {
 			clone := s.newNode(Memory, c.in, c.at)
@@ -57,6 +59,9 @@ func (s *solver) look(c *call, m Model) {
 			s.offset(c.results[0], arg, flow.Step("value"))
 			continue
 		}
+		if m.Explores && i == len(c.args)-1 {
+			s.explore(c, arg)
+		}
 		s.targets(arg, func(p Pointer) {
 			if p.Node.Kind == Closure && p.Node.At.Op != flow.Invoke {
 				s.callBack(c, m, p.Node)
@@ -64,9 +69,7 @@ func (s *solver) look(c *call, m Model) {
 		})
 		s.deep(arg, func(p Pointer) bool {
 			if p.Node.Kind == Box {
-				if s.callWellKnown(c, p.Node); m.Explores && i == len(c.args)-1 {
-					s.explore(c, p.Node)
-				}
+				s.callWellKnown(c, p.Node)
 				if m.Interns&bit != 0 {
 					s.sink(&Sink{Fate: Unread, Value: s.cellOf(p), In: c.in, At: c.at})
 				}
@@ -178,7 +181,7 @@ func (s *solver) callBack(c *call, m Model, n *Node) {
 
 // callWellKnown calls the well-known methods of what is in the Box n, and of its parts.
 func (s *solver) callWellKnown(c *call, n *Node) {
-	key := wellKnownKey{c.key(), n, false}
+	key := wellKnownKey{c.key(), n}
 	if s.lookedAt[key] || types.IsInterface(n.dynamic.Type) {
 		return
 	}
@@ -193,14 +196,43 @@ func (s *solver) callWellKnown(c *call, n *Node) {
 	}
 }
 
-// explore calls every exported method of what is in the Box n, of its parts, and of
-// what those methods return.
-func (s *solver) explore(c *call, n *Node) {
-	key := wellKnownKey{c.key(), n, true}
-	if s.lookedAt[key] || types.IsInterface(n.dynamic.Type) {
-		return
-	}
-	s.lookedAt[key] = true
+// unwrapped returns err, and all that the Unwrap methods of its parts may return.
+func (s *solver) unwrapped(c *call, err *Cell) *Cell {
+	all, seen := new(Cell), map[*Node]bool{}
+	s.put(all, "", err)
+	s.deep(all, func(p Pointer) bool {
+		if n := p.Node; n.Kind == Box && !seen[n] && !types.IsInterface(n.dynamic.Type) {
+			seen[n] = true
+			if fn := methodOf(n.dynamic.Type, "Unwrap"); fn != nil && !s.prog.IsStandard(fn.Pkg()) && fn.Signature().Results().Len() == 1 {
+				result := new(Cell)
+				s.put(all, "", result)
+				s.dispatch(&call{in: c.in, at: c.at, args: []*Cell{n.content}, results: []*Cell{result}, sig: fn.Signature(), probed: c.probed, via: n}, n.dynamic, fn)
+			}
+		}
+		return p.Node.Kind != Closure
+	})
+	return all
+}
+
+// explore calls all that data leads to, with any part of it, as a template may.
+func (s *solver) explore(c *call, data *Cell) {
+	parts, seen := s.wrapper(c, data), map[*Node]bool{}
+	s.deep(data, func(p Pointer) bool {
+		switch n := p.Node; {
+		case seen[n]:
+		case n.Kind == Box && !types.IsInterface(n.dynamic.Type):
+			s.exploreMethods(c, n, parts)
+		case n.Kind == Closure && n.At.Op == flow.Closure:
+			s.callBack(c.with(nil, parts), Model{Lends: 1}, n)
+		}
+		seen[p.Node] = true
+		return p.Node.Kind != Closure
+	})
+}
+
+// exploreMethods calls every exported method of what is in the Box n, of its parts,
+// and of what those methods return.
+func (s *solver) exploreMethods(c *call, n *Node, given *Cell) {
 	all, seen := s.wrapper(c, n.content), map[types.Type]bool{n.dynamic.Type: true}
 	queue := append([]types.Type{n.dynamic.Type}, visibleParts(n.dynamic.Type, seen)...)
 	for ; len(queue) > 0; queue = queue[1:] {
@@ -211,7 +243,7 @@ func (s *solver) explore(c *call, n *Node) {
 				queue = append(queue, visibleParts(types.NewSlice(fn.Origin().Signature().Results().At(0).Type()), seen)...)
 			}
 		}
-		s.callMethods(c, n, n.dynamic.in.resolve(queue[0]), names, all, all)
+		s.callMethods(c, n, n.dynamic.in.resolve(queue[0]), names, all, given)
 	}
 }
 
@@ -282,7 +314,6 @@ func visibleParts(t types.Type, seen map[types.Type]bool) (parts []types.Type) {
 type wellKnownKey struct {
 	call callKey
 	box  *Node
-	all  bool // methods
 }
 
 func methodOf(t types.Type, name string) *types.Func {

@@ -173,3 +173,27 @@ func lastText(r arc.Ref[chain]) []byte {
 	}
 	return r.Get().text.Data()
 }
+
+type pathError struct{ path string }
+
+func (e *pathError) Error() string { return e.path }
+
+// Annotate stores through what errors.As finds, which is its caller's.
+func Annotate(err error) {
+	name := arc.NewString("a name")
+	if pe := new(pathError); errors.As(err, &pe) {
+		pe.path = name.View() // WARNING `name.View\(\)`
+	}
+}
+
+type titled struct{}
+
+func (titled) SetTitle(s string) bool { seenText = s; return true }
+
+func renderWithArgument(t *template.Template, w io.Writer, s arc.String) {
+	_ = t.Execute(w, map[string]any{"Page": titled{}, "Name": s.View()}) // WARNING `seenText`
+}
+
+func renderWithFunction(t *template.Template, w io.Writer, s arc.String) {
+	_ = t.Execute(w, map[string]any{"F": func(s string) bool { seenText = s; return true }, "N": s.View()}) // WARNING `seenText`
+}
