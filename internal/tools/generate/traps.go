@@ -48,8 +48,8 @@ func hiddenDirectives(path string, src []byte) (list scanner.ErrorList) {
 		for _, c := range group.List {
 			// An //arc:ignore in the same comment covers the line after it.
 			if runsArcgo.MatchString(c.Text) && !ignored[fset.PositionFor(group.End(), false).Line+1] {
-				list.Add(fset.Position(c.Pos()), "go generate does not read ARC source, so this does nothing until the file has a twin: "+
-					"move it to one file of the module that is not ARC source")
+				list.Add(fset.Position(c.Pos()), "go generate does not read ARC source, so this runs only from the twin, once there is one: "+
+					"move it to one file at the root of the module that is not ARC source, with the pattern ./...")
 			}
 		}
 	}

@@ -127,6 +127,9 @@ func (j *judgement) isStoredBy(n *points.Node) bool {
 		if callee := j.summaryFor(points.Target{Lit: in.Func}); callee != nil && callee.stored.known {
 			return true
 		}
+		if c := in.Call.Call; c != nil && c.Func != nil && j.Model(c.Func).Extracts {
+			return true
+		}
 	}
 	return false
 }

@@ -84,6 +84,7 @@ func (x *explorer) invoke(in *invocation, concurrent bool) []value {
 	if len(recycled) == 0 && !concurrent {
 		x.mayWait(in)
 	}
+	x.checkStep(in)
 	if x.special(in, results) {
 		return results
 	}

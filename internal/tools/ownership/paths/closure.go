@@ -241,7 +241,7 @@ func (x *explorer) concurrently(used []value, at Event, run func()) {
 	for i, count := range counts {
 		if o := x.s.heap[i]; o.count < count || alive[i] && o.is(recycled) {
 			o.flags, o.hints = o.flags&^recycled, o.hints|shared|recycledElsewhere
-		} else if slices.Contains(used, outside+value(i)) && o.site.kind == ownedSite {
+		} else if slices.Contains(used, outside+value(i)) && (o.site.kind == ownedSite || x.checking && o.site.untilStep && o.count == 0) {
 			o.goAt = &at
 		}
 	}

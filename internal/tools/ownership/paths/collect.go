@@ -33,6 +33,11 @@ func (x *explorer) collect(at Event) {
 		x.visitParts(outside+value(i), visit)
 	}
 	s.roots(func(v *value) { visit(*v) })
+	for i, o := range s.heap {
+		if o.site.untilStep && o.goAt != nil && o.owner >= outside && number[o.owner-outside] != unknown {
+			visit(outside + value(i)) // a goroutine has it, until its reader advances
+		}
+	}
 
 	// An owner comes before what is read from it, and must be settled after.
 	for i, o := range slices.Backward(s.heap) {

@@ -43,8 +43,8 @@ func (x *explorer) operation(in *invocation) (EventKind, *ownership.Operation) {
 	if o.site.closer == name {
 		return Release, op
 	}
-	// The type may say too little, as after x.(interface{ Release() }).
-	if ownership.IsInterface(t) && x.kinds.of(t) == nil && in.Sig.Results().Len() == 0 {
+	// The type may say too little, as after x.(interface{ Release() }), or if it is a type parameter.
+	if types.IsInterface(t) && x.kinds.of(t) == nil && in.Sig.Results().Len() == 0 {
 		if x.Libraries.IsRetainName(name) {
 			return Retain, op
 		}

@@ -148,3 +148,12 @@ func isAbstract(fn *types.Func) bool {
 	recv := fn.Signature().Recv()
 	return recv != nil && types.IsInterface(recv.Type())
 }
+
+// checkStep reports a call that advances a reader while a goroutine uses what that has lent.
+func (x *explorer) checkStep(in *invocation) {
+	for _, o := range x.s.heap {
+		if o.site.untilStep && o.goAt != nil && in.Method != nil && o.owner == in.operands[0] && o.hints&shared == 0 && x.summaryOf(in).Advances {
+			x.report(UsedAfterStep, o, o.goAt, &Event{Step, in.Expr})
+		}
+	}
+}

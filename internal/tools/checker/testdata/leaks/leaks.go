@@ -239,3 +239,27 @@ func gathers(in <-chan *col.Record) *col.Record {
 	}
 	return col.NewRecord(all)
 }
+
+func releaseOne[T interface{ Release() }](x T) { x.Release() }
+
+func releaseEach[T interface{ Release() }](all []T) {
+	for _, x := range all {
+		x.Release()
+	}
+}
+
+func kept[T interface{ Retain() }](x T) T {
+	x.Retain()
+	return x
+}
+
+func genericHelpers(lent col.Array) int {
+	a := col.NewArray()
+	defer releaseOne(a)
+	defer releaseEach([]col.Array{col.NewArray(), kept(lent)})
+	return a.Len()
+}
+
+func genericRetain(lent col.Array) int {
+	return kept(lent).Len() // want `not released`
+}

@@ -176,3 +176,31 @@ func onlyItsType() error {
 	a.Release()
 	return fmt.Errorf("unexpected %T", a)
 }
+
+func lentToGoroutine(r col.Reader, wg *sync.WaitGroup) {
+	for r.Next() {
+		a := r.Current()
+		wg.Go(func() { fmt.Println(a.Len()) }) // want `valid only until the reader advances`
+	}
+	wg.Wait()
+}
+
+func retainedForGoroutine(r col.Reader, wg *sync.WaitGroup) {
+	for r.Next() {
+		a := r.Current()
+		a.Retain()
+		wg.Go(func() {
+			defer a.Release()
+			fmt.Println(a.Len())
+		})
+	}
+	wg.Wait()
+}
+
+func lentAndWaitedFor(r col.Reader, wg *sync.WaitGroup) {
+	for r.Next() {
+		a := r.Current()
+		wg.Go(func() { fmt.Println(a.Len()) })
+		wg.Wait()
+	}
+}

@@ -4,9 +4,7 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"io"
-	"io/fs"
 	"iter"
 	"runtime"
 	"sync"
@@ -319,19 +317,4 @@ func conversionsCopyViews() {
 	say(string(second[:3]))
 	say(string(third[:5]))
 	say(string(buffer.Bytes()[:2*len(overwritten)]))
-}
-
-type absent struct{ name arc.String }
-
-func (*absent) Error() string { return "absent" }
-
-func (a *absent) Unwrap() error { return &fs.PathError{Path: a.name.View()} }
-
-// Prints: a name too long for a tag
-func viewFromUnwrap() {
-	a := &absent{arc.NewString("a name too long for a tag")}
-	var found *fs.PathError
-	errors.As(a, &found)
-	a.name = arc.String{}
-	say(found.Path)
 }

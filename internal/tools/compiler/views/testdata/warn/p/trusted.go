@@ -197,3 +197,17 @@ func renderWithArgument(t *template.Template, w io.Writer, s arc.String) {
 func renderWithFunction(t *template.Template, w io.Writer, s arc.String) {
 	_ = t.Execute(w, map[string]any{"F": func(s string) bool { seenText = s; return true }, "N": s.View()}) // WARNING `seenText`
 }
+
+type absent struct{ name arc.String }
+
+func (*absent) Error() string { return "absent" }
+
+func (a *absent) Unwrap() error { return &pathError{a.name.View()} }
+
+func viewFromUnwrap() string {
+	a := &absent{arc.NewString("a name")}
+	var found *pathError
+	errors.As(a, &found)
+	a.name = arc.String{}
+	return fmt.Sprint(found.path) // WARNING `errors.As`
+}
