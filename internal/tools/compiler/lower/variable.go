@@ -55,6 +55,8 @@ type variable struct {
 	slot    *slot   // if hoisted or param
 	holder  *holder // if scoped
 	home    *holder // owns the sites whose home it is
+	// mayStayEmpty is set if one of those is left to the collector after all.
+	mayStayEmpty bool
 }
 
 func (f *file) lowerDecl(a *optimize.Plan) *text.Code {
@@ -113,6 +115,11 @@ func (d *decl) planVariables() {
 		}
 		if v.mention = text.Lit(v.name); v.storage == collected {
 			v.pointer = d.fresh(v.name + "Ptr")
+		}
+	}
+	for e, site := range d.a.Escapes.Sites {
+		if site.Home != nil && site.Encloses && !d.a.Views.Encloses[e] {
+			d.vars[site.Home].mayStayEmpty = true
 		}
 	}
 	d.Renames = slices.DeleteFunc(slices.Clone(d.tags), func(e text.Edit) bool { return e.From < d.a.Decl.Pos() || e.From > d.a.Decl.End() })
@@ -193,6 +200,9 @@ func (b *builder) prepare(v *variable) {
 	if v.Home {
 		v.home = b.newHolder(v.name+"Memory", v.HomeExtent, b.a.IsLate(v.Var, v.HomeExtent), false)
 		b.enliven(v.home.slot)
+		if v.home.child && v.mayStayEmpty {
+			b.add(text.Fill("_ = $", v.home.ref))
+		}
 	}
 	late := b.a.IsLate(v.Var, v.Extent)
 	switch v.storage {

@@ -70,7 +70,7 @@ func typeParams(sig *types.Signature) []*types.TypeParam {
 }
 
 // exposeGivers marks the operands of a call of fn that come from outside the root,
-// and may give views of a kind that fn has never heard of.
+// and may give views of a kind that fn has never heard of, or takes for any T.
 func (s *solver) exposeGivers(c *call, fn *types.Func) {
 	for i, op := range c.at.Call.Operands {
 		var targets []Target
@@ -83,7 +83,7 @@ func (s *solver) exposeGivers(c *call, fn *types.Func) {
 				}
 			}
 		}
-		targets = slices.DeleteFunc(slices.Clone(targets), func(t Target) bool { return s.prog.Sees(fn.Pkg(), t) })
+		targets = slices.DeleteFunc(slices.Clone(targets), func(t Target) bool { return s.prog.Sees(fn.Pkg(), t) && typeParams(fn.Signature()) == nil })
 		if len(targets) == 0 || i >= len(c.args) {
 			continue
 		}

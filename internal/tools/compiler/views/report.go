@@ -160,15 +160,12 @@ func (j *judgement) markReported(view *points.Node) {
 	}
 }
 
-func (j *judgement) warnGiver(t points.Target, sink *points.Sink, pkg *types.Package) {
-	name, where := "", "code outside ARC source"
+func (j *judgement) warnGiver(t points.Target, sink *points.Sink, where string) {
+	var name string
 	if t.Lit != nil {
 		name = j.funcName(t.Lit)
 	} else {
 		name = ownership.FuncName(t.Func)
-	}
-	if pkg != nil {
-		where = "package " + pkg.Name()
 	}
 	j.warn(&j.warnings, j.posOf(sink.In.Top(sink.At)), "%s gives views, and %s, where %s may call it and keep them after their owner is freed: "+
 		"give copies, as with bytes.Clone, or mark the interface's method //arc:borrowed", name, j.describeSink(sink), where)

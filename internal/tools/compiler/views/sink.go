@@ -2,7 +2,6 @@ package views
 
 import (
 	"cmp"
-	"go/types"
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/flow"
@@ -151,39 +150,6 @@ func pathExists(from, to, avoid *flow.Instr) bool {
 		}
 	}
 	return false
-}
-
-// checkGivers reports a function value or interface that gives views, if it is left
-// where code that does not know so may call it.
-func (j *judgement) checkGivers(sink *points.Sink) {
-	if sink.Fate > points.Unread {
-		return
-	}
-	pkgs := []*types.Package{sink.In.Func.Decl.Pkg}
-	if sink.At.Target != nil {
-		pkgs = append(pkgs, sink.At.Target.Pkg())
-	}
-	if sink.Callee != nil {
-		pkgs = append(pkgs, sink.Callee.Pkg())
-	}
-	sink.Value.Reach(func(p points.Pointer) bool {
-		n, pkgs := p.Node, pkgs
-		if n.Kind == points.Box {
-			if named, ok := types.Unalias(n.At.Interface).(*types.Named); ok {
-				pkgs = append(slices.Clip(pkgs), named.Obj().Pkg())
-			}
-		}
-		for _, t := range n.Targets {
-			for _, pkg := range pkgs {
-				if !j.Sees(pkg, t) {
-					j.warnGiver(t, sink, pkg)
-					return false
-				}
-			}
-		}
-		// Who stores a value of type any does not call it.
-		return n.Kind != points.Box || n.At.Interface.Underlying().(*types.Interface).NumMethods() > 0
-	})
 }
 
 // findUnexpected finds where callees are given views that they did not expect.

@@ -13,6 +13,7 @@ import (
 	"os"
 	"reflect"
 	"regexp"
+	"sync"
 	"text/template"
 	"unique"
 
@@ -210,4 +211,34 @@ func viewFromUnwrap() string {
 	errors.As(a, &found)
 	a.name = arc.String{}
 	return fmt.Sprint(found.path) // WARNING `errors.As`
+}
+
+// Code that does not expect views is given something that makes them, for later.
+
+var slab arc.Bytes
+
+var once = sync.OnceValue(func() []byte { return slab.Data() }) // WARNING `package sync may call it`
+
+var slabs = sync.Pool{New: func() any { return slab.Data() }} // WARNING `package sync may call it`
+
+type lazy[T any] struct{ make func() T }
+
+func (l *lazy[T]) get() T { return l.make() }
+
+var lazySlab = &lazy[[]byte]{func() []byte { return slab.Data() }} // WARNING `generic code may call it`
+
+// This package's own code does expect them.
+var slabSource = struct {
+	pool sync.Pool
+	make func() []byte
+}{make: func() []byte { return slab.Data() }}
+
+func resultOf[T any](f func() T) T { return f() }
+
+var slabBytes = func() []byte { return slab.Data() }
+
+var lastBytes []byte
+
+func throughGenericCall() {
+	lastBytes = resultOf(slabBytes) // WARNING `lastBytes`
 }
