@@ -124,6 +124,7 @@ func (s *solver) dispatch(c *call, t boundType, method *types.Func) {
 		return
 	}
 	if types.IsInterface(t.Type) {
+		unwrapped := false
 		s.targets(recv, func(p Pointer) {
 			switch n := p.Node; {
 			case n.Kind == Box:
@@ -134,7 +135,8 @@ func (s *solver) dispatch(c *call, t boundType, method *types.Func) {
 			case n.Kind == View: // a library's object, seen as another interface
 				s.look(c.with(n, append([]*Cell{s.cellOf(p)}, rest...)...), Model{Known: true, Wraps: 1})
 			case n.Kind > View:
-				if method.Name() == "Unwrap" && len(c.results) == 1 { // see Model.WrapsErrors
+				if method.Name() == "Unwrap" && len(c.results) == 1 && !unwrapped { // see Model.WrapsErrors
+					unwrapped = true
 					s.put(c.results[0], "", s.wrapper(c, recv))
 				}
 				s.callUnknown(c.with(n, append([]*Cell{nil}, rest...)...), t.Type, method)

@@ -93,9 +93,18 @@ func (s *solver) each(c *Cell, hook func(Pointer)) {
 	if c != nil {
 		c.hooks = append(c.hooks, hook)
 		for _, p := range c.list[:c.done] {
-			hook(p)
+			if s.step() {
+				hook(p)
+			}
 		}
 	}
+}
+
+// step counts the running of a hook, and reports whether the analysis may go on.
+func (s *solver) step() bool {
+	s.steps++
+	s.TooLarge = s.TooLarge || s.steps > maxSteps
+	return !s.TooLarge
 }
 
 // targets calls hook once for each place that c, as a whole, may point to.
@@ -126,7 +135,9 @@ func (s *solver) propagate() {
 			c.done++
 			p := c.list[c.done-1]
 			for _, hook := range c.hooks {
-				hook(p)
+				if s.step() {
+					hook(p)
+				}
 			}
 		}
 	}

@@ -237,6 +237,7 @@ type Graph struct {
 const (
 	maxRounds    = 40
 	maxPointers  = 2_000_000
+	maxSteps     = 30_000_000
 	maxInstances = 20_000
 	// maxCopies is how many instances a function gets under one call of the root's,
 	// or one call of a function value, before they are shared.

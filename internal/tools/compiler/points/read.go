@@ -49,7 +49,11 @@ func (s *solver) skip(w *waitingCall) {
 		return
 	}
 	w.skipped = true
-	opaque := Pointer{Path: flow.Any, Node: &Node{Kind: Opaque, causes: []callKey{w.key()}}}
+	// There is one for each place, or a loop that calls what it last got would never end.
+	if s.opaque[w.key()] == nil {
+		s.opaque[w.key()] = &Node{Kind: Opaque, causes: []callKey{w.key()}}
+	}
+	opaque := Pointer{Path: flow.Any, Node: s.opaque[w.key()]}
 	for _, result := range w.results {
 		s.add(result, opaque)
 	}

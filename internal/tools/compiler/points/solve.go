@@ -21,6 +21,8 @@ type solver struct {
 	tasks    []func()
 	waiting  []*waitingCall
 	pointers int
+	steps    int
+	opaque   map[callKey]*Node
 	probed   map[*Node]bool
 	lookedAt map[wellKnownKey]bool
 	dynamic  map[dynamicKey][]*Instance
@@ -39,7 +41,7 @@ type doubt struct {
 
 func newSolver(prog Program, forced map[callKey]bool) *solver {
 	return &solver{
-		prog: prog, forced: forced, outside: &Node{Kind: Outside},
+		prog: prog, forced: forced, outside: &Node{Kind: Outside}, opaque: map[callKey]*Node{},
 		probed: map[*Node]bool{}, lookedAt: map[wellKnownKey]bool{}, dynamic: map[dynamicKey][]*Instance{},
 	}
 }
