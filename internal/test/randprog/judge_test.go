@@ -71,12 +71,15 @@ func (tr trial) fault() (kind, detail string) {
 		return badProgram, crash
 	}
 	today := []build{unoptimised, optimised}
+	if *onlyOptimised {
+		today = today[1:]
+	}
 	for _, b := range today {
 		if tr[b].complaint == "" && tr.wrong(b) != "" {
 			return silentlyWrong, fmt.Sprintf("%s: %s", b, tr.wrong(b))
 		}
 	}
-	if plain, best := tr[unoptimised], tr[optimised]; plain.complaint == "" && best.complaint == "" && plain.output != best.output {
+	if plain, best := tr[unoptimised], tr[optimised]; !*onlyOptimised && plain.complaint == "" && best.complaint == "" && plain.output != best.output {
 		return optimiserShows, "unoptimised against optimised: " + difference(plain.output, best.output)
 	}
 	for _, b := range today {

@@ -23,6 +23,7 @@ import (
 
 var (
 	viewPrograms   = flag.Int("views", 200, "how many random programs with views to try")
+	onlyOptimised  = flag.Bool("optimised", false, "leave out the build with -N of programs with views, which is a third of the time")
 	showComplaints = flag.Bool("complaints", false, "log the first warning or refusal of each program with views")
 )
 
@@ -84,6 +85,9 @@ func tryViews(t *testing.T, r *release, first, end int) map[int]trial {
 	}
 	try(newWorkspace(t, uncounted, files), func() (_, _ []string) { return nil, nil })
 	for _, b := range []build{unoptimised, optimised} {
+		if b == unoptimised && *onlyOptimised {
+			continue
+		}
 		w := newWorkspace(t, b, files)
 		try(w, func() (_, _ []string) {
 			result, err := w.generate()

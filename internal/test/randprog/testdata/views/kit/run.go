@@ -75,8 +75,10 @@ func (p program) runAll() {
 
 	// What is left is the collector's.
 	watching.Store(false)
-	for deadline := time.Now().Add(10 * time.Second); counting && live() != before; runtime.GC() {
-		if time.Now().After(deadline) {
+	const patience = 100 // cycles
+	for cycles := 0; counting && live() != before; cycles++ {
+		runtime.GC()
+		if runtime.Gosched(); cycles == patience {
 			fault(fmt.Sprint("a leak of ", live()-before))
 		}
 	}
