@@ -168,7 +168,7 @@ func (g *viewGenerator) kill() string {
 	o := pick(g, owners)
 	kill := pick(g, o.kills)
 	indirectly := func(forms []string) string {
-		return g.emit(fill(g.form(forms), "kill", kill, "line", strings.ReplaceAll(kill, "\n", "; ")))
+		return g.emit(fill(g.form(forms), "kill", kill, "line", strings.NewReplacer("{\n", "{ ", "\n", "; ").Replace(kill)))
 	}
 	switch n := g.IntN(12); {
 	case n < 3 && o.place != "":
