@@ -54,7 +54,7 @@ func TestAbandonOnDealloc(t *testing.T) {
 		defer arcrt.Drop(&local)
 		return d.new("result")
 	}
-	testkit.Panics(t, "bang", func() { f("a!") })
+	testkit.Panics(t, "bang", func() { f("a!") }) //arc:ignore it panics, and so gives nothing
 	d.want("a! result")
 	got := f("b")
 	d.want("b")
