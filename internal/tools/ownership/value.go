@@ -105,9 +105,6 @@ func lookupHolder(pkg *types.Package, name string) types.Object {
 // Slots of a function, that pkg declares. Patterns never match one.
 func (l *Libraries) Held(pkg *types.Package, holder types.Object) (Summary, bool) {
 	for _, r := range l.funcs {
-		if !r.entry.configured {
-			break
-		}
 		if pkg != nil && r.covers(pkg.Path()) && slices.ContainsFunc(r.names, func(name string) bool { return lookupHolder(pkg, name) == holder }) {
 			if s, err := r.resolveHeld(holder); err == nil {
 				return s, true

@@ -152,8 +152,8 @@ func (w world) Givers(t types.Type, method *types.Func) (targets []points.Target
 }
 
 func (w world) Sees(pkg *types.Package, t points.Target) bool {
-	if !w.IsOurs(pkg) {
-		return false
+	if !w.IsOurs(pkg) { // a library knows its own views, and its contracts say which come out
+		return pkg != nil && w.isLibrary(pkg.Path()) && t.Func != nil && t.Func.Pkg() != nil && w.isLibrary(t.Func.Pkg().Path())
 	}
 	u := w.UnitOf(pkg)
 	return w.indexOf(u, w.file.IsTest() && u == w.file.Unit).has[w.nameOf(t)]

@@ -64,6 +64,7 @@ var table = []struct {
 	{"log/slog", "Any* String* Group* With Logger.With*", wraps},
 	{"testing", "*.Log* *.Error* *.Fatal* *.Skip* *.Helper AllocsPerRun", looks},
 	{"github.com/stretchr/testify/assert github.com/stretchr/testify/require", "*", looks},
+	{"github.com/apache/arrow-go/v18/arrow/array github.com/apache/arrow-go/v18/arrow/extensions", "*Builder.Append* *Builder.UnsafeAppend*", looks},
 	{"github.com/google/go-cmp/cmp", "Diff Equal", looks},
 
 	{"encoding/json encoding/xml encoding/asn1 github.com/goccy/go-json", "Marshal* Valid Encoder.Encode Encoder.EncodeElement Encoder.EncodeContext Compact Indent HTMLEscape", looks},
