@@ -232,6 +232,8 @@ func (b *builder) group(call ownership.Call, c *Call) {
 				}
 			}
 		}
+	case b.Escapes != nil && slices.Contains(b.Escapes.Waits, call.Expr):
+		c.Waits = true
 	case call.Method == nil:
 	case call.RunsOnce():
 		c.Task, c.Group = call.Expr, groupOf(call)

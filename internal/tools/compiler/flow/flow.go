@@ -181,6 +181,8 @@ type Call struct {
 	Mode Mode
 	// Task is the go statement, or the call that runs a function on a goroutine.
 	Task ast.Node
+	// Waits is set if it only calls its operands, as that of a subtest does.
+	Waits bool
 	// Group is the variable that is waited on for a Task to finish, or by this call.
 	Group *types.Var
 

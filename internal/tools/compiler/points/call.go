@@ -49,6 +49,8 @@ func (s *solver) invoke(in *Instance, at *flow.Instr) {
 		}
 	}
 	switch {
+	case site.Waits:
+		s.look(c, Model{Known: true})
 	case site.Func == nil:
 		s.callValue(c.with(nil, c.args[1:]...), c.args[0])
 	case site.Recv != nil && !s.givesView(c, site.Func, site.Recv):

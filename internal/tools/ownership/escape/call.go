@@ -133,6 +133,10 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 	}
 
 	_, inPlace := ast.Unparen(call.Expr.Fun).(*ast.FuncLit)
+	waits := g.waitsFor(call)
+	if waits {
+		g.result.Waits = append(g.result.Waits, call.Expr)
+	}
 	scope := g.scope
 	copies, _ := g.env.Allocates(call)
 	copies = copies && g.types.PointsToCounted(call.Sig.Results().At(0).Type())
@@ -146,6 +150,7 @@ func (g *graph) apply(call ownership.Call, fun *cell, args []argument) ref {
 			g.flow(g.result.Vars[call.Sig.Params().At(i)].node.contents, arg.val, anyClass)
 		case call.RunsOnce() && i == len(args)-1:
 			g.task(call.Expr, arg.val)
+		case waits && g.classOf(arg.typ)&funcClass != 0 && i >= call.FirstArg() && !ownership.IsInterface(arg.typ):
 		case ownership.InRuntime(call.Func):
 			if slices.Contains(storing, ownership.FuncName(call.Func)) {
 				g.sink(heap, g.stored(call, i, arg), nil, arg.expr.Pos(), "is stored in an object")

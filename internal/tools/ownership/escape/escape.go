@@ -59,6 +59,8 @@ type Result struct {
 	// Closures has those that outlive something that they refer to, by their
 	// *ast.FuncLit, method value, *ast.GoStmt, or call that runs one once.
 	Closures map[ast.Node]*Closure
+	// Waits lists the calls of test frameworks that are done with a function when they return.
+	Waits []*ast.CallExpr
 	// Packs has the calls whose variadic arguments go in a slice of the collector's.
 	Packs map[ast.Expr]bool
 	// Retagged has each struct that is assigned to a type which it would be identical
