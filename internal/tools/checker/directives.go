@@ -32,7 +32,14 @@ func (s silence) covers(fset *token.FileSet, d analysis.Diagnostic) bool {
 func (c *checker) checkDirectives() silence {
 	silenced := make(silence)
 	for _, file := range c.Files {
-		if isTwin(file) || isSource(file) || !slices.ContainsFunc(file.Comments, hasDirective) {
+		if !slices.ContainsFunc(file.Comments, hasDirective) {
+			continue
+		}
+		lines, problems := ownership.Ignored(c.Fset, file)
+		for line := range lines {
+			silenced[fileLine{c.Fset.File(file.FileStart), line}] = true
+		}
+		if isTwin(file) || isSource(file) {
 			continue
 		}
 		stated := ownership.StatedValues(c.TypesInfo, file)
@@ -44,10 +51,6 @@ func (c *checker) checkDirectives() silence {
 				c.report("directive", p.Pos, "%s", p.Message)
 			}
 		})
-		lines, problems := ownership.Ignored(c.Fset, file)
-		for line := range lines {
-			silenced[fileLine{c.Fset.File(file.FileStart), line}] = true
-		}
 		for _, p := range slices.Concat(problems, stated.Problems) {
 			c.report("directive", p.Pos, "%s", p.Message)
 		}
@@ -59,8 +62,10 @@ func (c *checker) checkDirectives() silence {
 					if !documents[group] {
 						c.report("directive", comment.Pos(), "//arc:%s has no effect here: put it in the doc comment of a function or method, or of a function type or a field that has one", name)
 					}
+				case name == "manual":
+					c.report("directive", comment.Pos(), "//arc:manual has no effect here: it is for a function in ARC source, and all of this file counts by hand")
 				case name != "ignore":
-					c.report("directive", comment.Pos(), "unknown directive //arc:%s: there are //arc:consumes, //arc:borrowed and //arc:ignore", name)
+					c.report("directive", comment.Pos(), "unknown directive //arc:%s: there are //arc:consumes, //arc:borrowed, //arc:manual and //arc:ignore", name)
 				}
 			}
 		}

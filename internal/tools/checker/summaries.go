@@ -40,7 +40,7 @@ type unit struct {
 	counts bool
 	// err is a mistake in the configuration.
 	err error
-	// byHand holds the files that are not the compiler's.
+	// byHand holds the files that are not the compiler's, and the manual functions of those that are.
 	byHand []*ast.File
 }
 
@@ -66,8 +66,12 @@ func analyze(pass *analysis.Pass, libs *ownership.Libraries, imports *imports) *
 	var compiled []*ast.File
 	for _, file := range pass.Files {
 		if isTwin(file) || isSource(file) {
-			compiled = append(compiled, file)
-			continue
+			part := *file
+			part.Decls = slices.DeleteFunc(slices.Clone(file.Decls), func(d ast.Decl) bool { return ownership.IsManual(d) })
+			compiled = append(compiled, &part)
+			if file = ownership.ManualPart(file); file == nil {
+				continue
+			}
 		}
 		declarations(pass.TypesInfo, file, func(fn *types.Func, doc *ast.CommentGroup, _ *ast.BlockStmt) {
 			if c, found, _ := ownership.OwnDirectives(fn, doc); found {
@@ -93,6 +97,7 @@ func analyze(pass *analysis.Pass, libs *ownership.Libraries, imports *imports) *
 			return imports.summary(fn)
 		},
 		Role:      imports.role,
+		Assigned:  ownership.AssignedFields(pass.TypesInfo, compiled),
 		Held:      imports.contract,
 		Aliases:   u.aliases,
 		Uncounted: !u.counts,

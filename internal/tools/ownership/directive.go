@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"maps"
 	"slices"
 	"strings"
 	"unicode"
@@ -73,19 +74,80 @@ func OwnDirectives(fn *types.Func, doc *ast.CommentGroup) (c Contract, found boo
 // Such a function counts by hand, though it is in ARC source.
 func IsManual(n ast.Node) bool {
 	decl, ok := n.(*ast.FuncDecl)
-	return ok && decl.Doc != nil && slices.ContainsFunc(decl.Doc.List, func(line *ast.Comment) bool {
+	return ok && saysManual(decl.Doc)
+}
+
+func saysManual(doc *ast.CommentGroup) bool {
+	return doc != nil && slices.ContainsFunc(doc.List, func(line *ast.Comment) bool {
 		name, _, _ := ParseDirective(line.Text)
 		return name == "manual"
 	})
 }
 
-// ManualPart returns a file of only the manual functions of f, or nil if it has none.
+// ManualStructs returns the struct types at the top of f whose doc comments say //arc:manual,
+// and those comments. Their fields only lend the references of other libraries.
+func ManualStructs(f *ast.File) map[*ast.TypeSpec]*ast.CommentGroup {
+	manual := map[*ast.TypeSpec]*ast.CommentGroup{}
+	for _, d := range f.Decls {
+		group, _ := d.(*ast.GenDecl)
+		for i := 0; group != nil && group.Tok == token.TYPE && i < len(group.Specs); i++ {
+			spec := group.Specs[i].(*ast.TypeSpec)
+			doc := spec.Doc
+			if !group.Lparen.IsValid() {
+				doc = group.Doc
+			}
+			if _, isStruct := spec.Type.(*ast.StructType); isStruct && !spec.Assign.IsValid() && spec.TypeParams == nil && saysManual(doc) {
+				manual[spec] = doc
+			}
+		}
+	}
+	return manual
+}
+
+// ManualPart returns a file of only the manual functions and structs of f, or nil if it has none.
 func ManualPart(f *ast.File) *ast.File {
 	part := *f
-	if part.Decls = slices.DeleteFunc(slices.Clone(f.Decls), func(d ast.Decl) bool { return !IsManual(d) }); len(part.Decls) == 0 {
+	part.Decls = slices.DeleteFunc(slices.Clone(f.Decls), func(d ast.Decl) bool { return !IsManual(d) })
+	for _, spec := range slices.SortedFunc(maps.Keys(ManualStructs(f)), func(a, b *ast.TypeSpec) int { return int(a.Pos() - b.Pos()) }) {
+		part.Decls = append(part.Decls, &ast.GenDecl{TokPos: spec.Pos(), Tok: token.TYPE, Specs: []ast.Spec{spec}})
+	}
+	if len(part.Decls) == 0 {
 		return nil
 	}
 	return &part
+}
+
+// AssignedFields returns the fields that the compiled functions of some files assign, or take
+// the address of, as a twin does to assign one. Those that can hold a reference own it.
+func AssignedFields(info *types.Info, files []*ast.File) map[*types.Var]bool {
+	fields := map[*types.Var]bool{}
+	note := func(places ...ast.Expr) {
+		for _, e := range places {
+			if sel, ok := ast.Unparen(e).(*ast.SelectorExpr); ok {
+				v, _ := info.Uses[sel.Sel].(*types.Var)
+				if v != nil && v.IsField() && slices.ContainsFunc(files, func(f *ast.File) bool { return f.FileStart <= v.Pos() && v.Pos() < f.FileEnd }) {
+					fields[v.Origin()] = true
+				}
+			}
+		}
+	}
+	for _, file := range files {
+		ast.Inspect(file, func(n ast.Node) bool {
+			switch n := n.(type) {
+			case *ast.AssignStmt:
+				note(n.Lhs...)
+			case *ast.UnaryExpr:
+				note(n.X)
+			}
+			return !IsManual(n)
+		})
+	}
+	for _, file := range files {
+		for spec := range ManualStructs(file) {
+			maps.DeleteFunc(fields, func(v *types.Var, _ bool) bool { return spec.Pos() <= v.Pos() && v.Pos() < spec.End() })
+		}
+	}
+	return fields
 }
 
 // ParseDirective splits a comment of the form "//arc:name arg, arg // remark".

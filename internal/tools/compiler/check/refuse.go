@@ -70,9 +70,9 @@ func (a *Analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 	if op := a.ForeignOperation(fn, sel, a.Counting); op != "" {
 		cure = strings.Replace(program.ByHand[op], "the zero handle", "nil", 1)
 	}
-	switch t := a.TermsOf(fn); {
-	case cure == "" && t != nil && t.Obstacle != "":
-		a.refuse(id.Pos(), "cannot call %s from ARC source: %s", ownership.FuncName(fn), t.Obstacle)
+	switch obstacle := a.Obstacle(fn); {
+	case cure == "" && obstacle != "":
+		a.refuse(id.Pos(), "cannot call %s from ARC source: %s", ownership.FuncName(fn), obstacle)
 		return
 	case cure != "":
 		a.refuse(id.Pos(), "%s called by hand in ARC source, where the compiler counts: %s", fn.Name(), cure)
@@ -207,13 +207,16 @@ func Directives(s *program.File) (problems []ownership.Problem) {
 			problems, read[d.Doc] = append(problems, wrong...), true
 		}
 	}
+	for _, doc := range ownership.ManualStructs(s.Syntax) {
+		manual[doc] = true
+	}
 	for _, group := range s.Syntax.Comments {
 		for _, comment := range group.List {
 			switch name, _, ok := ownership.ParseDirective(comment.Text); {
 			case !ok || name == "ignore" || name == "twin":
 			case name == "manual":
 				if !manual[group] {
-					problems = append(problems, problemf(comment.Pos(), "misplaced //arc:manual: put it in the doc comment of a function or method"))
+					problems = append(problems, problemf(comment.Pos(), "misplaced //arc:manual: put it in the doc comment of a function or method, or of a struct type that is not generic"))
 				}
 			case name != "consumes" && name != "borrowed":
 				problems = append(problems, problemf(comment.Pos(), "unknown directive //arc:%s: the directives are consumes, borrowed, manual and ignore", name))

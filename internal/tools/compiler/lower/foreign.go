@@ -115,6 +115,10 @@ func (f *file) count(t types.Type, pos token.Pos) *text.Code {
 		switch {
 		case op == nil:
 			return text.Lit("nil")
+		case op.Func.Signature().Recv() != nil && op.Func.Pkg() == f.Types && !types.IsInterface(t):
+			// The method may need this very registration, and Go sees no cycle through an interface.
+			method := types.NewFunc(token.NoPos, f.Types, op.Func.Name(), types.NewSignatureType(nil, nil, nil, nil, op.Func.Signature().Results(), false))
+			return text.Fill("func(x $) { $(x).$() }", name, f.MustName(types.NewInterfaceType([]*types.Func{method}, nil), pos), text.Lit(op.Func.Name()))
 		case op.Func.Signature().Recv() != nil:
 			return text.Fill("func(x $) { x.$() }", name, text.Lit(op.Func.Name()))
 		}

@@ -34,7 +34,7 @@ func (l *libraries) Ops(t types.Type) *ownership.Counting {
 	if !ok {
 		c = l.Counting(t)
 		l.counting[t] = c // for a type that refers to itself
-		if c != nil && (c.Runtime || c.ByAddress || !l.isReference(t)) {
+		if c != nil && (c.Runtime || c.ByAddress || !l.isReference(t, c)) {
 			c, l.counting[t] = nil, nil
 		}
 	}
@@ -42,14 +42,16 @@ func (l *libraries) Ops(t types.Type) *ownership.Counting {
 }
 
 // isReference reports whether t refers to a library's object. A type of ARC source
-// that embeds one has its methods, but is a struct like any other.
-func (l *libraries) isReference(t types.Type) bool {
+// that embeds one has its methods, but is a struct like any other. One that declares
+// its own release is the library's, though ARC source counts its fields.
+func (l *libraries) isReference(t types.Type, c *ownership.Counting) bool {
 	if _, isParam := types.Unalias(t).(*types.TypeParam); isParam {
 		return false
 	}
 	switch u := t.Underlying().(type) {
 	case *types.Pointer:
-		return !l.NewTypes(nil).Counted(u.Elem())
+		recv := c.Release[0].Func.Signature().Recv()
+		return recv != nil && types.Identical(recv.Type(), t) || !l.NewTypes(nil).Counted(u.Elem())
 	case *types.Interface, *types.Slice, *types.Map:
 		return true
 	}
@@ -156,6 +158,22 @@ type terms struct {
 	Summary ownership.Summary
 	// Obstacle, if not empty, is why ARC source cannot call it.
 	Obstacle string
+	// ByHand, if not nil, is the release of a result that the compiler does not count. It is
+	// the only obstacle.
+	ByHand *types.Func
+}
+
+// Obstacle returns why d cannot call fn, or "". A value such as an arrow.Column is not counted,
+// so d may be given one only if it is seen to release such values itself.
+func (d *Declaration) Obstacle(fn *types.Func) string {
+	t := d.TermsOf(fn)
+	if t == nil || t.ByHand != nil && Contains(d.Decl, func(id *ast.Ident) bool {
+		used, ok := d.Info.Uses[id].(*types.Func)
+		return ok && ownership.QualifiedName(used) == ownership.QualifiedName(t.ByHand)
+	}) {
+		return ""
+	}
+	return t.Obstacle
 }
 
 // TermsOf returns the terms of fn, or nil if it follows arc's own rule.
@@ -209,17 +227,20 @@ func (c *Program) inferred(pkg *types.Package) *Inference {
 		return in
 	}
 	u := c.UnitOf(pkg)
-	var byHand []*ast.File
+	var byHand, compiled []*ast.File
 	for _, f := range u.Files {
 		if !c.FileOf[f.Syntax].ARC {
 			byHand = append(byHand, f.Syntax)
-		} else if manual := ownership.ManualPart(f.Syntax); manual != nil {
+			continue
+		}
+		compiled = append(compiled, f.Syntax)
+		if manual := ownership.ManualPart(f.Syntax); manual != nil {
 			byHand = append(byHand, manual)
 		}
 	}
 	found := paths.Analyze(paths.Env{
 		Libraries: c.Libs.Libraries, Info: u.Info, Callee: c.calleeSummary, Contracts: true,
-		Held: c.statedFor,
+		Held: c.statedFor, Assigned: ownership.AssignedFields(u.Info, compiled),
 		Role: func(field *types.Var) paths.Role { return c.inferred(field.Pkg()).Roles[c.fieldKey(field)] },
 	}, u.Types, byHand)
 	for fn, s := range found.Summaries {
@@ -265,7 +286,7 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 			what, directive, ownership.ConfigName, fn.Pkg().Path(), ownership.FuncName(fn), config)
 	}
 	cannot := func(what string) {
-		t.Obstacle = what + ", which the compiler cannot count: call it from a file that counts by hand"
+		t.Obstacle = what + ", which the compiler cannot count: call it from a file that counts by hand, or from an //arc:manual function"
 	}
 
 	for i, v := range ownership.Operands(sig) {
@@ -275,7 +296,7 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 		}
 		counted := ts.Counted(v.Type())
 		switch use := s.Use(i); {
-		case c.knowsValue(fn, i):
+		case c.KnowsValue(fn, i):
 		case c.givesForeign(v.Type()) && !told:
 			t.Obstacle = c.unknownValue(fn, name, "whether it takes over what "+name+" gives it")
 		case !counted && !c.ElementsAreForeign(v.Type()):
@@ -287,12 +308,13 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 			cannot("it takes over " + name + " only in part, or adds a reference to it")
 		}
 	}
+	var byHand string
 	for i, v := range slices.Collect(sig.Results().Variables()) {
 		o, counted := s.Outcome(i), ts.Counted(v.Type())
 		lends := o.Known && o.Mode != ownership.Owned
 		r := ownership.Result{Mode: ownership.Owned, From: ownership.NoOperand}
 		switch {
-		case c.knowsValue(fn, len(ownership.Operands(sig))+i):
+		case c.KnowsValue(fn, len(ownership.Operands(sig))+i):
 		case counted && (!o.Known || o.Presumed && (lends || ownership.OwningFamily(fn.Name()) == "")), c.ElementsAreForeign(v.Type()) && !o.Known:
 			unknown("whether it only lends what it returns", "//arc:borrowed", `results = ["borrowed"] (or ["owned"], if it gives it)`)
 		case c.givesForeign(v.Type()) && (!told || !lends):
@@ -309,9 +331,16 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 		case lends && !o.OfResult:
 			r = ownership.Result{Mode: ownership.View, From: o.From}
 		case o.Known && !lends && !o.Inert && o.Closer == "" && (c.HoldsForeign(v.Type()) || c.ElementsAreForeign(v.Type()) || c.Libs.Counting(v.Type()) != nil):
+			alone := t.Obstacle == ""
 			cannot("it gives its caller references inside a " + types.TypeString(v.Type(), (*types.Package).Name))
+			if ops := c.Libs.Counting(v.Type()); alone && ops != nil && ops.ByAddress {
+				t.ByHand, byHand = ops.Release[0].Func, t.Obstacle
+			}
 		}
 		t.Results = append(t.Results, r)
+	}
+	if t.Obstacle != byHand {
+		t.ByHand = nil
 	}
 	return t
 }

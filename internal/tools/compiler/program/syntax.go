@@ -106,11 +106,12 @@ func ByValue(t types.Type) func(func(types.Type) bool) {
 	}
 }
 
-// NamedStructs yields the struct types that f gives names to.
+// NamedStructs yields the struct types that f gives names to, unless they are //arc:manual.
 func NamedStructs(f *ast.File) func(func(*ast.StructType) bool) {
 	return func(yield func(*ast.StructType) bool) {
+		manual := ownership.ManualStructs(f)
 		for n := range ast.Preorder(f) {
-			if spec, ok := n.(*ast.TypeSpec); ok && !spec.Assign.IsValid() {
+			if spec, ok := n.(*ast.TypeSpec); ok && !spec.Assign.IsValid() && manual[spec] == nil {
 				if s, ok := ast.Unparen(spec.Type).(*ast.StructType); ok && !yield(s) {
 					return
 				}

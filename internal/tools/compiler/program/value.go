@@ -86,15 +86,15 @@ func (c *Program) SlotContract(fn *types.Func, slot int) (ownership.Contract, bo
 	if s.Source == ownership.FromNothing && c.Libs != nil {
 		s = ownership.Summary{}.With(c.Libs.Values(fn)...).Value(slot)
 	}
-	if s.Source == ownership.FromNothing && c.isForeignValue(slots[slot].Type()) && !c.IsARC(fn) {
+	if s.Source == ownership.FromNothing && c.IsForeignValue(slots[slot].Type()) && !c.IsARC(fn) {
 		s = c.inferred(fn.Pkg()).Summaries[ownership.FuncName(fn)].Value(slot)
 	}
 	return c.exactly(s, slots[slot].Type())
 }
 
-// isForeignValue reports whether a function value of type t deals in another library's
+// IsForeignValue reports whether a function value of type t deals in another library's
 // references. Hand-counted code keeps to the rule for handles unless it says otherwise.
-func (c *Program) isForeignValue(t types.Type) bool {
+func (c *Program) IsForeignValue(t types.Type) bool {
 	sig, _ := ownership.Callable(t)
 	return sig != nil && (c.HoldsForeign(sig.Params()) || c.HoldsForeign(sig.Results()))
 }
@@ -116,7 +116,7 @@ func (c *Program) heldContract(holder types.Object) (ownership.Contract, bool) {
 	if s.Source == ownership.FromNothing && c.Libs != nil {
 		s, _ = c.Libs.Held(holder.Pkg(), holder)
 	}
-	if s.Source == ownership.FromNothing && c.isForeignValue(holder.Type()) {
+	if s.Source == ownership.FromNothing && c.IsForeignValue(holder.Type()) {
 		s = c.inferred(holder.Pkg()).Held[c.fieldKey(holder)]
 	}
 	return c.exactly(s, holder.Type())
@@ -238,12 +238,18 @@ func (c *Program) valueCall(call ownership.Call) ownership.Contract {
 	return ownership.SignatureContract(call.Sig)
 }
 
-// knowsValue reports whether a slot of fn holds a function value whose contract is known.
-func (c *Program) knowsValue(fn *types.Func, slot int) bool {
+// KnowsValue reports whether a slot of fn holds a function value whose contract is known.
+func (c *Program) KnowsValue(fn *types.Func, slot int) bool {
 	_, known := c.SlotContract(fn, slot)
 	if named, ok := types.Unalias(ownership.Slots(fn.Signature())[slot].Type()).(*types.Named); ok && !known {
-		_, known = c.heldContract(named.Obj())
+		known = c.KnowsType(named.Obj())
 	}
+	return known
+}
+
+// KnowsType reports whether the contract of a named function type is known.
+func (c *Program) KnowsType(name *types.TypeName) bool {
+	_, known := c.heldContract(name)
 	return known
 }
 

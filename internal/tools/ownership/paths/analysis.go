@@ -20,6 +20,8 @@ type Env struct {
 	Callee func(*types.Func) ownership.Summary
 	// Role, if not nil, returns the role of a field of another package.
 	Role func(*types.Var) Role
+	// Assigned has the fields of this package that ARC source declares and assigns.
+	Assigned map[*types.Var]bool
 	// Contracts asks for the contracts of function values to be followed, and to be
 	// inferred for the Values of summaries.
 	Contracts bool

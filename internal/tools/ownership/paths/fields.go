@@ -87,6 +87,8 @@ func (a *analysis) role(field *types.Var) Role {
 	}
 	u := a.known.fields[field]
 	switch {
+	case a.Assigned[field] && a.kinds.of(field.Type()) != nil && !a.kinds.ofRuntime(field.Type()):
+		return Owns
 	case a.round == 0 || a.structs[field] == nil || u != nil && u.scratch:
 		return MayOwn
 	case a.onlyLent(field):

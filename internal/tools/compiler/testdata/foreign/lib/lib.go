@@ -95,6 +95,16 @@ func NewDatum(a Array) Datum {
 	return &Boxed{a}
 }
 
+// A Column is a value, which the compiler does not count.
+type Column struct{ values Array }
+
+func ColumnOf(a Array) Column {
+	a.Retain()
+	return Column{a}
+}
+
+func (c *Column) Release() { c.values.Release() }
+
 // A List counts as a whole.
 type List []Array
 

@@ -17,6 +17,7 @@ func unknown(s lib.Source, a lib.Array) {
 	s.Pull()               // ERROR `cannot call Source.Pull from ARC source: it is not known whether it only lends.*//arc:borrowed.*arc.toml.*names = \["Source.Pull"\] and results = \["borrowed"\]`
 	lib.Sometimes(a, true) // ERROR `it is not known whether it takes over a: write //arc:consumes a`
 	lib.Both()             // ERROR `references inside a \[\]lib.Array`
+	lib.ColumnOf(a)        // ERROR `references inside a lib.Column`
 	lib.Stream()           // ERROR `it is not known whether the function that it returns gives or lends.*names = \["Stream.result"\]`
 }
 

@@ -276,3 +276,29 @@ func manualFunctions() {
 	k := twice("k")
 	print(k)
 }
+
+//arc:manual
+type loan struct{ a lib.Array }
+
+//arc:manual
+func (l *loan) repay() { l.a.Release() }
+
+//arc:manual
+func (l *loan) take(name string) { l.a = lib.NewInts(name) }
+
+// Prints: l ~l end
+func manualStructsOnlyLend() {
+	var l loan
+	l.take("l")
+	print(l.a)
+	l.repay()
+	say("end")
+}
+
+// Prints: made ~c end
+func valuesThatAreReleasedByHand() {
+	c := lib.ColumnOf(lib.NewInts("c"))
+	say("made")
+	c.Release()
+	say("end")
+}
