@@ -12,14 +12,15 @@ import (
 
 	"github.com/arc-for-go/arc/internal/tools/fix"
 	"github.com/arc-for-go/arc/internal/tools/generate"
+	"github.com/arc-for-go/arc/internal/tools/load"
 )
 
 const fixHelp = `usage: arcgo fix [flags] [packages or files]
 
 Fix converts files that count by hand to ARC source: it adds the build constraint,
 and removes the calls that the compiler will write. It prints a diff, and changes
-nothing unless -w is given. A file that it cannot convert safely is left alone,
-with the reason; the exit status is then 1.
+nothing unless -w is given. A function that cannot be shown to do the same
+afterwards stays as it is, with the reason; the exit status is then 1.
 
 `
 
@@ -51,27 +52,34 @@ func fixMain(args []string) int {
 	if err != nil {
 		return report(err)
 	}
-	outcomes, err := fix.Plan(cfg, only)
-	if err != nil {
+	status := newStatusLine(os.Stderr, "arcgo fix: ")
+	outcomes, err := fix.Plan(cfg, fix.Options{Only: only, Progress: status.show})
+	converted := slices.DeleteFunc(slices.Clone(outcomes), func(o fix.Outcome) bool { return o.New == nil })
+	if err == nil && *write && len(converted) > 0 {
+		status.show("generating twins")
+		err = applyFix(cfg, converted)
+	}
+	if status.clear(); err != nil {
 		return report(err)
 	}
-
-	var left scanner.ErrorList
-	for _, o := range outcomes {
-		if o.New == nil {
-			left.Add(o.Pos, "left alone: "+o.Reason)
-		} else if !*write {
-			name := filepath.ToSlash(filepath.Clean(shorten(o.Path)))
+	for _, o := range converted {
+		if name := filepath.ToSlash(filepath.Clean(shorten(o.Path))); *write {
+			fmt.Println("converted", shorten(o.Path))
+		} else {
 			os.Stdout.Write(diff.Diff("a/"+name, o.Old, "b/"+name, o.New))
 		}
 	}
-	if *write {
-		err = applyFix(cfg, slices.DeleteFunc(outcomes, func(o fix.Outcome) bool { return o.New == nil }))
+	var left scanner.ErrorList
+	for _, o := range outcomes {
+		for _, l := range o.Left {
+			if l.Detail != "" {
+				left.Add(l.Pos, fmt.Sprintf("%s is left alone: %s: %s", l.Function, l.Reason, l.Detail))
+			}
+		}
 	}
-	if printList(left, ""); err == nil && len(left) > 0 {
-		return 1
-	}
-	return report(err)
+	printList(left, "")
+	printSummary(os.Stderr, outcomes, *write)
+	return min(len(left), 1)
 }
 
 func existingPath(dir, name string) (string, error) {
@@ -86,13 +94,19 @@ func existingPath(dir, name string) (string, error) {
 
 // applyFix writes the files and their twins, or else puts the files back.
 func applyFix(cfg generate.Config, outcomes []fix.Outcome) (err error) {
+	twins := false
 	defer func() {
+		if err == nil {
+			return
+		}
 		for _, o := range outcomes {
-			if err == nil {
-				fmt.Println("converted", shorten(o.Path))
-			} else if undo := replaceFile(o.Path, o.Old); undo != nil {
+			if undo := replaceFile(o.Path, o.Old); undo != nil {
 				fmt.Fprintf(os.Stderr, "arcgo: cannot restore %s: %v\n", shorten(o.Path), undo)
 			}
+		}
+		if twins {
+			_, undo := generate.Run(cfg) // which removes them
+			report(undo)
 		}
 	}()
 	for _, o := range outcomes {
@@ -100,7 +114,25 @@ func applyFix(cfg generate.Config, outcomes []fix.Outcome) (err error) {
 			return err
 		}
 	}
-	_, err = generate.Run(cfg)
+	if _, err = generate.Run(cfg); err != nil {
+		return err
+	}
+	twins = true
+	return typeCheck(cfg)
+}
+
+// typeCheck returns the errors of the packages as the go command will see them.
+func typeCheck(cfg generate.Config) error {
+	graph, err := load.List(cfg.Config, cfg.Patterns...)
+	if err != nil {
+		return err
+	}
+	prog, err := graph.Check(graph.Roots)
+	for i := 0; err == nil && i < len(graph.Roots); i++ {
+		if errs := prog.Errors(graph.Roots[i]); len(errs) > 0 {
+			return fmt.Errorf("the twins do not compile, which is a fault of arcgo's, so nothing is converted: %w", errs[0])
+		}
+	}
 	return err
 }
 

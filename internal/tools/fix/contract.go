@@ -1,130 +1,111 @@
 package fix
 
 import (
+	"fmt"
 	"go/ast"
-	"go/token"
 	"go/types"
-	"path/filepath"
 	"slices"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/program"
+	"github.com/arc-for-go/arc/internal/tools/fix/ledger"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
-	"github.com/arc-for-go/arc/internal/tools/twin"
 )
 
-// keepContract gives a function the directives that keep its callers right.
-func (c *conversion) keepContract(decl *ast.FuncDecl) {
-	fn := c.pkg.Info.Defs[decl.Name].(*types.Func)
-	for n := range ast.Preorder(decl.Body) {
-		if lit, ok := n.(*ast.FuncLit); ok {
-			c.checkLiteral(lit, decl)
+// The compiler infers contracts only from code that counts by hand. This file writes them
+// down as directives, before that code goes.
+
+// ownDirectives returns the lines that give the function d a contract, unless it has some.
+func ownDirectives(d *program.Declaration, contract ownership.Contract) (lines []string) {
+	fn := d.Obj.(*types.Func)
+	stated, _, _ := ownership.OwnDirectives(fn, d.Doc)
+	for _, i := range contract.Consumes {
+		if name := ownership.Operands(fn.Signature())[i].Name(); !stated.Consumed(i) && name != "" && name != "_" {
+			lines = append(lines, "//arc:consumes "+name)
 		}
 	}
-	sig := fn.Signature()
-	s := c.Summary(fn)
-	if s.Source == ownership.FromDirective {
-		return
+	if lends(contract) && !lends(stated) && ownership.OwningFamily(fn.Name()) == "" {
+		lines = append(lines, "//arc:borrowed")
 	}
-	var directives string
-	for i, v := range ownership.Operands(sig) {
-		switch use := s.Use(i); {
-		case use <= ownership.Retains || !c.Types.Counted(v.Type()) && !c.Types.PointsToCounted(v.Type()):
-		case use == ownership.Consumes && c.Types.Counted(v.Type()):
-			directives += "//arc:consumes " + v.Name() + "\n"
-		default:
-			c.refuse(v.Pos(), "%s neither only borrows %s nor always takes it over, which ARC source cannot say", fn.Name(), v.Name())
-		}
-	}
-	var owned, lent bool
-	for i, v := range slices.Collect(sig.Results().Variables()) {
-		switch o := s.Outcome(i); {
-		case !c.Types.Counted(v.Type()):
-		case !o.Known || o.Presumed:
-			c.refuse(decl.Name.Pos(), "it is not known whether the callers of %s own its result", fn.Name())
-		case o.Mode == ownership.Owned || o.Mode == ownership.Pooled:
-			owned = true
-		default:
-			lent = true
-		}
-	}
-	if lent && owned {
-		c.refuse(decl.Name.Pos(), "%s gives one result and lends another, which ARC source cannot say", fn.Name())
-	} else if lent && ownership.PoolOperand(sig) == ownership.NoOperand {
-		directives += "//arc:borrowed\n"
-	}
-	if directives != "" {
-		c.edits = append(c.edits, edit{decl.Pos(), decl.Pos(), directives})
-	}
+	return lines
 }
 
-// checkLiteral refuses a function literal that lends its result to other code.
-func (c *conversion) checkLiteral(lit *ast.FuncLit, decl ast.Decl) {
-	if call, ok := c.parents[lit].(*ast.CallExpr); ok && call.Fun == lit {
-		return
-	}
-	ast.Inspect(lit.Body, func(n ast.Node) bool {
-		if s, ok := n.(*ast.ReturnStmt); ok {
-			for _, e := range s.Results {
-				if v := c.rootOf(e); c.Types.Counted(c.pkg.Info.TypeOf(e)) {
-					_, isVariable := ast.Unparen(e).(*ast.Ident)
-					outer := isVariable && v != nil && (v.Kind() != types.LocalVar || v.Pos() < lit.Pos())
-					if outer && !c.isRetained(c.mentions(e, decl)) || !c.givesReference(ast.Unparen(e), decl, 0) {
-						c.refuse(e.Pos(), "this function literal lends its result, and in ARC source it would give it")
-					}
-				}
-			}
-		}
-		_, nested := n.(*ast.FuncLit)
-		return !nested
-	})
+func lends(c ownership.Contract) bool {
+	return slices.ContainsFunc(c.Results, func(r ownership.Result) bool { return r.Mode == ownership.Borrowed || r.Mode == ownership.Alias })
 }
 
-// A dependent is a use, in another file, of something whose counting changes.
-type dependent struct {
-	path string
-	pos  token.Pos // of the declaration
-	what string
-}
-
-// findDependents finds the other hand-counted files that would be wrong once this
-// one's structs own their fields, and its generic code counts.
-func (c *conversion) findDependents() {
-	for _, f := range c.pkg.Files {
-		if f == c.File || twin.IsSource(twin.Constraint(f.Src)) {
+// valueDirectives returns the lines that state the contracts of the function values which d
+// takes and returns.
+func (g guesses) valueDirectives(d *program.Declaration) (lines []string) {
+	fn := d.Obj.(*types.Func)
+	for i, v := range ownership.Slots(fn.Signature()) {
+		contract, known := d.SlotContract(fn, i)
+		if _, stated := d.StatedValues().Contracts[v]; stated || slotName(fn, i) == "" {
 			continue
 		}
-		for n := range ast.Preorder(f.Syntax) {
-			id, _ := n.(*ast.Ident)
-			obj := c.pkg.Info.Uses[id]
-			if !c.declares(obj) {
-				continue
+		if !known {
+			lines = append(lines, g.directives(d.Program, ledger.SlotHolder(fn, i), v.Type(), slotName(fn, i))...)
+		} else if !program.SameTerms(contract, g.typeContract(d.Program, v.Type())) {
+			lines = append(lines, heldDirectives(contract, slotName(fn, i))...)
+		}
+	}
+	return lines
+}
+
+// heldDirectives returns the lines for the function value in a slot, or if that is "", in a type or field.
+func heldDirectives(contract ownership.Contract, slot string) (lines []string) {
+	prefix, suffix := "", ""
+	if slot != "" {
+		prefix, suffix = slot+".", " "+slot
+	}
+	for _, i := range contract.Consumes {
+		lines = append(lines, fmt.Sprintf("//arc:consumes %s%d", prefix, i+1))
+	}
+	if lends(contract) {
+		lines = append(lines, "//arc:borrowed"+suffix)
+	}
+	return lines
+}
+
+// isReleasedWhole reports whether spec declares a struct with references in it that its users
+// release as one thing, though it has no count: it embeds a reference, or has only a Release.
+// If it owned its fields, they would be released twice, or no longer through a pointer to it.
+func isReleasedWhole(f *program.File, spec *ast.TypeSpec) bool {
+	t := f.Info.Defs[spec.Name].Type()
+	if _, isStruct := spec.Type.(*ast.StructType); !isStruct || spec.Assign.IsValid() || !f.HoldsForeign(t) {
+		return false
+	}
+	_, path, _ := types.LookupFieldOrMethod(t, true, f.Types, "Release")
+	retain, _, _ := types.LookupFieldOrMethod(t, true, f.Types, "Retain")
+	return len(path) > 1 || len(path) == 1 && retain == nil && f.Libs.Counting(t) != nil
+}
+
+// pinsOf returns the directives for the function types, fields and interfaces that f declares.
+func (g guesses) pinsOf(f *program.File) (edits []edit) {
+	pin := func(n ast.Node, lines []string) {
+		if start := f.Fset.PositionFor(n.Pos(), false); len(lines) > 0 && isBlank(f.Src[start.Offset-start.Column+1:start.Offset]) {
+			edits = append(edits, above(n, lines))
+		}
+	}
+	isStated := func(obj types.Object) bool { _, ok := f.StatedValues().Contracts[obj]; return ok }
+	ast.PreorderStack(f.Syntax, nil, func(n ast.Node, stack []ast.Node) bool {
+		switch n := n.(type) {
+		case *ast.TypeSpec:
+			if obj := f.Info.Defs[n.Name]; len(stack) == 2 && n.TypeParams == nil && ownership.ManualStructs(f.Syntax)[n] == nil && isReleasedWhole(f, n) {
+				pin(declaredAt(n, stack[1].(*ast.GenDecl)), []string{"//arc:manual // its Release method counts for it"})
+			} else if !n.Assign.IsValid() && !isStated(obj) {
+				pin(declaredAt(n, stack[len(stack)-1].(*ast.GenDecl)),
+					slices.Concat(heldDirectives(f.TypeContract(obj.Type()), ""), g.directives(f.Program, ledger.TypeHolder(obj.Type()), obj.Type(), "")))
 			}
-			if args := c.pkg.Info.Instances[id].TypeArgs; slices.ContainsFunc(slices.Collect(args.Types()), c.Types.Counted) {
-				c.dependents = append(c.dependents, dependent{f.Path, obj.Pos(), obj.Name() + " would count its type arguments"})
-			}
-			if s, ok := obj.Type().Underlying().(*types.Struct); ok && isTypeName(obj) {
-				for i := range s.NumFields() {
-					if c.Types.Lends(obj.Type(), i) {
-						c.dependents = append(c.dependents, dependent{f.Path, obj.Pos(), obj.Name() + " would own its field " + s.Field(i).Name()})
-					}
+		case *ast.Field:
+			if d := f.ByNode[n]; d != nil {
+				pin(n, slices.Concat(ownDirectives(d, f.ContractOf(d.Obj.(*types.Func))), g.valueDirectives(d)))
+			} else if len(n.Names) == 1 {
+				if v, ok := f.Info.Defs[n.Names[0]].(*types.Var); ok && v.IsField() && !isStated(v) && !program.SameTerms(f.FieldContract(v), f.TypeContract(v.Type())) {
+					pin(n, heldDirectives(f.FieldContract(v), ""))
 				}
 			}
 		}
-	}
-}
-
-func isTypeName(obj types.Object) bool {
-	_, ok := obj.(*types.TypeName)
-	return ok
-}
-
-// checkDependents withdraws the conversion if a file that needs converting with it
-// is not among those given, and reports whether it did.
-func (c *conversion) checkDependents(converted map[string][]byte) bool {
-	for _, d := range c.dependents {
-		if converted[d.path] == nil {
-			c.refuse(d.pos, "%s, and %s, which goes on counting by hand, uses it", d.what, filepath.Base(d.path))
-			return true
-		}
-	}
-	return false
+		return true
+	})
+	return edits
 }

@@ -1,9 +1,11 @@
 package fix
 
 import (
+	"flag"
+	"go/token"
 	"os"
 	"path/filepath"
-	"slices"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -11,6 +13,8 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/generate"
 	"github.com/arc-for-go/arc/internal/tools/load"
 )
+
+var update = flag.Bool("update", false, "write the .want files")
 
 func TestMain(m *testing.M) {
 	_ = os.Setenv("ARCCACHE", "off")
@@ -36,7 +40,7 @@ func configFor(m *testmod.Module, pattern string) generate.Config {
 
 func plan(t *testing.T, m *testmod.Module, pattern string, only ...string) []Outcome {
 	t.Helper()
-	outcomes, err := Plan(configFor(m, pattern), only)
+	outcomes, err := Plan(configFor(m, pattern), Options{Only: only})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -51,7 +55,7 @@ func TestConverts(t *testing.T) {
 		t.Fatalf("the program leaks as it is:\n%s", output)
 	}
 	outcomes := plan(t, m, "./safe")
-	if wants, _ := filepath.Glob("testdata/safe/*.want"); len(outcomes) != len(wants) {
+	if wants, _ := filepath.Glob("testdata/safe/*.want"); len(outcomes) != len(wants) && !*update {
 		t.Fatalf("%d outcomes for %q", len(outcomes), wants)
 	}
 	for _, o := range outcomes {
@@ -59,8 +63,15 @@ func TestConverts(t *testing.T) {
 		if original := testmod.Read(t, "testdata/"+name); string(o.Old) != original || m.Read(name) != original {
 			t.Errorf("%s: the original has changed", name)
 		}
-		if string(o.New) != m.Read(name+".want") {
-			t.Errorf("%s would be\n%s%s", name, o.New, o.Reason)
+		if *update {
+			if err := os.WriteFile("testdata/"+name+".want", o.New, 0o666); err != nil {
+				t.Fatal(err)
+			}
+		} else if string(o.New) != m.Read(name+".want") {
+			t.Errorf("%s would be\n%s", name, o.New)
+		}
+		if len(o.Left) > 0 {
+			t.Errorf("%s: %v", name, o.Left)
 		}
 		m.Write(name, string(o.New))
 	}
@@ -70,6 +81,7 @@ func TestConverts(t *testing.T) {
 	if got := m.Run("go", "run", "./safe"); got != output {
 		t.Errorf("before, the program printed\n%s\nand after\n%s", output, got)
 	}
+	m.Run("go", "test", "-vet=off", "./safe")
 	for _, o := range plan(t, m, "./safe") {
 		t.Errorf("a second run would touch %s", o.Path)
 	}
@@ -81,33 +93,69 @@ func TestOneFileWithItsLineEndings(t *testing.T) {
 	m.Write("safe/handles.go", saved(m.Read("safe/handles.go")))
 	outcomes := plan(t, m, "./safe", m.Path("safe/handles.go"))
 	if len(outcomes) != 1 || string(outcomes[0].New) != saved(m.Read("safe/handles.go.want")) {
-		t.Errorf("got %q", outcomes)
+		t.Errorf("got %+v", outcomes)
 	}
 }
 
-// Each file of testdata/unsafe has the reason why it is left alone on the line
-// that the outcome must name.
+// Each function of testdata/left that counts has the reason why it is left alone on the line
+// that the outcome must name. It must be marked, and otherwise be as it was.
 func TestLeavesAlone(t *testing.T) {
 	m := newModule(t)
-	outcomes := plan(t, m, "./unsafe")
-	paths, _ := filepath.Glob(m.Path("unsafe/*.go"))
-	reasons := 0
+	want := map[token.Position]string{}
+	paths, _ := filepath.Glob(m.Path("left/*.go"))
 	for _, path := range paths {
 		for i, line := range strings.Split(testmod.Read(t, path), "\n") {
 			if _, reason, ok := strings.Cut(line, "// LEFT "); ok {
-				reasons++
-				if !slices.ContainsFunc(outcomes, func(o Outcome) bool {
-					return o.Path == path && o.New == nil && o.Pos.Line == i+1 && strings.Contains(o.Reason, reason)
-				}) {
-					t.Errorf("%s:%d is not left alone because %s", filepath.Base(path), i+1, reason)
-				}
+				want[token.Position{Filename: path, Line: i + 1}] = reason
 			}
 		}
 	}
-	if reasons == 0 || len(outcomes) != reasons || t.Failed() {
-		t.Errorf("%d outcomes for %d reasons", len(outcomes), reasons)
-		for _, o := range outcomes {
-			t.Logf("%s: %v: %s", o.Path, o.Pos, o.Reason)
+	removed := 0
+	for _, o := range plan(t, m, "./left") {
+		for _, l := range o.Left {
+			if reason, ok := want[l.Pos]; !ok || !strings.Contains(l.Detail, reason) {
+				t.Errorf("%v: %s is left: %s: %s", l.Pos, l.Function, l.Reason, l.Detail)
+			}
+			delete(want, l.Pos)
 		}
+		if removed += o.Removed; o.New == nil {
+			continue
+		}
+		for decl := range strings.SplitSeq(string(o.Old), "\nfunc ") {
+			if decl, _, _ = strings.Cut(decl, "\n\n"); strings.Contains(decl, "// LEFT ") &&
+				!regexp.MustCompile(`//arc:manual.*\nfunc `+regexp.QuoteMeta(decl)).Match(o.New) {
+				t.Errorf("this is not marked, or has changed:\n%s", decl)
+			}
+		}
+	}
+	for pos, reason := range want {
+		t.Errorf("%v is not left because %s", pos, reason)
+	}
+	if removed != 1 {
+		t.Errorf("%d calls are removed, and only that of converts should be", removed)
+	}
+}
+
+// The conversion of a library must leave its users' ARC source counting as it did.
+func TestLibraryKeepsItsContracts(t *testing.T) {
+	m := newModule(t)
+	m.Write("arc.toml", m.Read("arc.toml")+"\n[[type]]\npackage = \"example.com/m/shelf\"\nnames = [\"*\"]\nretain = [\"Retain\"]\nrelease = [\"Release\"]\n")
+	run := func() string {
+		if _, err := generate.Run(configFor(m, "./shelf/...")); err != nil {
+			t.Fatal(err)
+		}
+		return m.Run("go", "run", "./shelf/user")
+	}
+	const want = "~a\n~b\nlive 0\n"
+	if got := run(); got != want {
+		t.Fatalf("before, the program printed\n%s", got)
+	}
+	outcomes := plan(t, m, "./shelf")
+	if len(outcomes) != 1 || outcomes[0].Removed != 1 {
+		t.Fatalf("got %+v", outcomes)
+	}
+	m.Write("shelf/shelf.go", string(outcomes[0].New))
+	if got := run(); got != want {
+		t.Errorf("after, the program printed\n%s\n%s", got, outcomes[0].New)
 	}
 }

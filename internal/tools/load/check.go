@@ -10,6 +10,7 @@ import (
 	"go/scanner"
 	"go/token"
 	"go/types"
+	"maps"
 	"os"
 	"reflect"
 	"slices"
@@ -45,8 +46,7 @@ type File struct {
 type Program struct {
 	Fset *token.FileSet
 
-	// Overlay has text to use in place of that of files, by path. It may be set
-	// until a package is first asked for.
+	// Overlay has text to use in place of that of files, by path: see WithOverlay.
 	Overlay map[string][]byte
 
 	graph    *Graph
@@ -93,6 +93,20 @@ func (g *Graph) Check(wanted []*packages.Package) (*Program, error) {
 	slices.Sort(compile)
 	return p, p.listExports(slices.Compact(compile))
 }
+
+// WithOverlay returns a program that has other text for some files of the wanted packages.
+// It shares with p what has been read of the packages below those.
+func (p *Program) WithOverlay(overlay map[string][]byte) *Program {
+	q := *p
+	q.Overlay, q.hasARC = overlay, map[*packages.Package]bool{}
+	q.checked, q.metaOf = maps.Clone(p.checked), maps.Clone(p.metaOf)
+	maps.DeleteFunc(q.checked, func(m *packages.Package, _ *Package) bool { return p.fromSrc[m] })
+	maps.DeleteFunc(q.metaOf, func(_ *types.Package, m *packages.Package) bool { return p.fromSrc[m] })
+	return &q
+}
+
+// IsFromSource reports whether m is among the wanted packages, or between them.
+func (p *Program) IsFromSource(m *packages.Package) bool { return p.fromSrc[m] }
 
 func (c Config) goarch() string {
 	for _, kv := range slices.Backward(c.Env) {
@@ -235,10 +249,10 @@ func (pkg *Package) addError(pos token.Position, msg string) {
 	pkg.Errors.Add(pos, msg)
 }
 
-// importUnlisted handles an import that the graph lacks: one that the code cgo
-// writes adds, or one that closes a cycle.
+// importUnlisted handles an import that the graph lacks: one that cgo or an
+// overlay adds, or one that closes a cycle.
 func (p *Program) importUnlisted(m *packages.Package, path string) (*types.Package, error) {
-	if path == "unsafe" || path == "syscall" || path == "runtime/cgo" {
+	if path == "unsafe" || path == "syscall" || path == "runtime/cgo" || path == "runtime" {
 		if p.exports[path] == nil && path != "unsafe" {
 			if err := p.listExports([]string{path}); err != nil {
 				return nil, err

@@ -135,5 +135,5 @@ func (j *judgement) checkOperand(i int, mayReturn bool) {
 func (j *judgement) warnContract(i int, at *flow.Instr, how string) {
 	param := ownership.Operands(j.Sig)[i]
 	cure := "keep only " + copyOf(param.Type(), param.Name())
-	j.warn(&j.warnings, j.posOf(at), "%s %s, but it may be a view, which is freed once %s returns: %s", param.Name(), how, j.funcName(j.Func), cure)
+	j.warnView(&j.warnings, j.posOf(at), "%s %s, but it may be a view, which is freed once %s returns: %s", param.Name(), how, j.funcName(j.Func), cure)
 }

@@ -2,6 +2,7 @@ package views
 
 import (
 	"go/ast"
+	"go/token"
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/check"
@@ -39,6 +40,7 @@ type judgement struct {
 	// warnings are those that do not depend on what is kept.
 	warnings []ownership.Problem
 	escapes  []Escape
+	ofCounts []token.Pos // see Plan
 
 	pins Pins
 	// repins has the instructions at which memory may cease to be pinned.
@@ -100,6 +102,7 @@ func (a *Analyzer) judge(f *flow.Func) *judgement {
 	j.checkLentResults()
 	j.checkInstances()
 	j.checkLocks()
+	j.plan.OfCounts = j.ofCounts
 	j.plan.Warnings, j.plan.Escapes, j.plan.Pins = append(j.plan.Warnings, j.warnings...), j.escapes, j.pins
 	j.planEncloses()
 	if j.analysis != nil {

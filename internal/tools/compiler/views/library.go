@@ -82,7 +82,7 @@ func (j *judgement) checkReallocations() {
 			}
 			for _, s := range j.sites {
 				if j.analysis != nil && s.at != in && s.live[in.Next()[0]] != nil && s.live[in] != nil && j.isOwnerOf(op, s) {
-					j.warn(&j.warnings, j.posOf(in), "%s is used after this call, which may move the data and free the old: take the view again after it, or use %s",
+					j.warnView(&j.warnings, j.posOf(in), "%s is used after this call, which may move the data and free the old: take the view again after it, or use %s",
 						j.subject(s), copyOf(j.viewType(s), j.viewName(s)))
 				}
 			}

@@ -21,6 +21,12 @@ import (
 // write instead.
 
 func (j *judgement) warn(list *[]ownership.Problem, pos token.Pos, format string, args ...any) {
+	j.ofCounts = append(j.ofCounts, pos)
+	j.warnView(list, pos, format, args...)
+}
+
+// warnView is warn for a hazard that code would have too if it counted the same by hand.
+func (j *judgement) warnView(list *[]ownership.Problem, pos token.Pos, format string, args ...any) {
 	if j.analysis != nil && !slices.ContainsFunc(*list, func(p ownership.Problem) bool { return p.Pos == pos }) {
 		*list = append(*list, ownership.Problem{Pos: pos, Message: fmt.Sprintf(format, args...)})
 	}
@@ -43,10 +49,12 @@ func (j *judgement) warnSite(list *[]ownership.Problem, s *site, how string, pos
 	case s.isEnclosed():
 		s.reported = true
 	case !s.isMemory():
-		j.warn(list, pos, format, args...)
+		j.warnView(list, pos, format, args...)
 	case j.mayCollect(s.nodes[0], how, pos, fmt.Sprintf(format, args...)):
 	case !j.plain.Counted(s.at.Type) && !j.plain.PointsToCounted(s.at.Type):
 		j.warnIfCounted(s.at.Type, pos, format, args...)
+	case s.at.Op == flow.Box && j.plain.IsForeign(s.at.Type): // the interface is only another name for it
+		j.warnView(list, pos, format, args...)
 	default:
 		j.warn(list, pos, format, args...)
 	}
@@ -68,8 +76,12 @@ func (j *judgement) mayCollect(n *points.Node, how string, pos token.Pos, warnin
 
 // warnOf reports a view that a callee made, unless the collector can own it.
 func (j *judgement) warnOf(view *points.Node, how string, pos token.Pos, format string, args ...any) {
-	if !j.mayCollect(view, how, pos, fmt.Sprintf(format, args...)) {
+	switch {
+	case j.mayCollect(view, how, pos, fmt.Sprintf(format, args...)):
+	case view.Counted:
 		j.warn(&j.warnings, pos, format, args...)
+	default:
+		j.warnView(&j.warnings, pos, format, args...)
 	}
 }
 
@@ -167,7 +179,7 @@ func (j *judgement) warnGiver(t points.Target, sink *points.Sink, where string) 
 	} else {
 		name = ownership.FuncName(t.Func)
 	}
-	j.warn(&j.warnings, j.posOf(sink.In.Top(sink.At)), "%s gives views, and %s, where %s may call it and keep them after their owner is freed: "+
+	j.warnView(&j.warnings, j.posOf(sink.In.Top(sink.At)), "%s gives views, and %s, where %s may call it and keep them after their owner is freed: "+
 		"give copies, as with bytes.Clone, or mark the interface's method //arc:borrowed", name, j.describeSink(sink), where)
 }
 
@@ -209,7 +221,11 @@ func (j *judgement) warnTooLarge() {
 		}
 		pos = j.posOf(at)
 	}
-	j.warn(&j.warnings, pos, "the views that %s makes%s reach too much code for the compiler to follow, and their owners may be freed: "+
+	warn := j.warnView
+	if slices.ContainsFunc(j.graph.Views, func(n *points.Node) bool { return n.Counted && !n.Enclosed && !n.At.Collected }) {
+		warn = j.warn
+	}
+	warn(&j.warnings, pos, "the views that %s makes%s reach too much code for the compiler to follow, and their owners may be freed: "+
 		"pass on handles or copies instead", j.funcName(j.Func), example)
 }
 

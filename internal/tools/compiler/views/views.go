@@ -61,6 +61,8 @@ type Plan struct {
 	Drops map[flow.Point][]*Keep
 	// Borrows has a bit for each operand of a call that must last for its statement.
 	Borrows map[*ast.CallExpr]uint32
+	// OfCounts has the positions of the warnings that are about counted values, and not only views.
+	OfCounts []token.Pos
 	// Pins has what each function keeps reachable.
 	Pins Pins
 	// Encloses has the calls whose new result is sure to die with a block.
@@ -203,7 +205,7 @@ func (p *Plan) add(other *Plan) {
 	maps.Copy(p.Carriers, other.Carriers)
 	maps.Copy(p.Copies, other.Copies)
 	maps.Copy(p.Holds, other.Holds)
-	p.Escapes = append(p.Escapes, other.Escapes...)
+	p.Escapes, p.OfCounts = append(p.Escapes, other.Escapes...), append(p.OfCounts, other.OfCounts...)
 	p.Releases, p.Warnings = append(p.Releases, other.Releases...), append(p.Warnings, other.Warnings...)
 }
 

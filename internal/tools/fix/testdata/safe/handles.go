@@ -35,5 +35,11 @@ func batches() (most uint64) {
 			byKey = map[int]arc.Ref[node]{}
 		}
 	}
+	for _, r := range batch {
+		r.Release()
+	}
+	for _, r := range byKey {
+		r.Release()
+	}
 	return most
 }

@@ -68,6 +68,7 @@ func main() {
 	fmt.Println(show("a"), show(""))
 	early()
 	drain()
+	idioms()
 	fmt.Println("most", batches())
 	fmt.Println("live", lib.Live, handles())
 }

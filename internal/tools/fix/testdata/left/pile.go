@@ -1,4 +1,4 @@
-package unsafe
+package left
 
 import "github.com/arc-for-go/arc"
 
@@ -8,10 +8,10 @@ func pile() (n int) {
 	for range 100 {
 		batch = append(batch, arc.NewBytes(1))
 		same := batch
-		for _, b := range batch { // LEFT would pile up
+		for _, b := range batch {
 			b.Release()
 		}
-		batch = nil
+		batch = nil // LEFT would pile up
 		if !same[0].IsNil() {
 			n++
 		}

@@ -1,11 +1,11 @@
-package unsafe
+package left
 
 import "example.com/m/lib"
 
 func lending(use func(func() lib.Array)) {
-	a := lib.NewArray("a")
+	a := lib.NewArray("a") // LEFT to be borrowed
 	defer a.Release()
 	use(func() lib.Array {
-		return a // LEFT this function literal lends its result
+		return a
 	})
 }

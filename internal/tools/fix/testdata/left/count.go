@@ -1,4 +1,4 @@
-package unsafe
+package left
 
 import "github.com/arc-for-go/arc"
 

@@ -1,9 +1,9 @@
-package unsafe
+package left
 
 import "example.com/m/lib"
 
 func remember(add func(any), b *lib.Batch) {
-	c := b.Column(0)
+	c := b.Column(0) // LEFT would now be released
 	c.Retain()
-	add(c) // LEFT passed as an interface
+	add(c)
 }

@@ -1,0 +1,324 @@
+package fix
+
+import (
+	"cmp"
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/scanner"
+	"go/token"
+	"go/types"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/arc-for-go/arc/internal/tools/compiler/program"
+	"github.com/arc-for-go/arc/internal/tools/fix/ledger"
+	"github.com/arc-for-go/arc/internal/tools/generate"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
+)
+
+// A pass converts what it can of the files that are not ARC source yet.
+type pass struct {
+	Options
+	trial *generate.Trial
+	// done has the text of the files that earlier passes have converted.
+	done map[string][]byte
+
+	files  []*file
+	byPath map[string]*file
+	// all has every file of the named packages, in this round.
+	all     []*program.File
+	ledgers map[*program.Program]*ledger.Ledger
+	guesses guesses
+	// wasObscure has the methods of interfaces that ARC source could not call, by name.
+	wasObscure map[string]bool
+	round      int
+}
+
+// hopefulRounds is how many rounds try again a function that has failed, since its callees
+// may have changed. After that a pass only gives up, and so must end.
+const hopefulRounds = 4
+
+func (p *pass) run() error {
+	if err := p.survey(p.done); err != nil {
+		return err
+	}
+	p.choose()
+	p.poll()
+	for _, f := range p.files {
+		f.pins = p.guesses.pinsOf(f.original)
+		for _, u := range f.units {
+			if u.function() != nil {
+				u.values = p.guesses.valueDirectives(u.original)
+			}
+		}
+	}
+	for len(p.live()) > 0 {
+		changed := p.check(false)
+		if !changed && p.round > 0 {
+			changed = p.checkMakers() || p.checkTypes() || p.dropIdle() || p.check(true)
+		}
+		if !changed && p.round > 0 {
+			var err error
+			if changed, err = p.compile(); err != nil || !changed {
+				return err
+			}
+		}
+		p.round++
+		overlay := maps.Clone(p.done)
+		for _, f := range p.live() {
+			overlay[f.path] = f.mark()
+		}
+		if err := p.survey(overlay); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *pass) live() []*file {
+	return slices.DeleteFunc(slices.Clone(p.files), func(f *file) bool { return f.dropped })
+}
+
+func (p *pass) survey(overlay map[string][]byte) (err error) {
+	p.Progress(fmt.Sprintf("round %d: reading packages", p.round+1))
+	if p.all, err = p.trial.Survey(overlay); err != nil {
+		return err
+	}
+	p.ledgers = map[*program.Program]*ledger.Ledger{}
+	for _, src := range p.all {
+		if p.ledgers[src.Program] == nil {
+			p.ledgers[src.Program] = ledger.New(src.Program, func(fn *types.Func) ledger.Shape {
+				if u := p.unitOf(src.Program, fn); u != nil && u.isConverted() {
+					return u.plan.Shape
+				}
+				return ledger.Shape{}
+			})
+		}
+		if f := p.byPath[src.Path]; f != nil {
+			f.marked = src
+			for i, d := range declarationsOf(src) {
+				f.units[i].decl = d
+			}
+		}
+	}
+	return nil
+}
+
+// unitOf returns the unit that declares fn, or nil.
+func (p *pass) unitOf(prog *program.Program, fn *types.Func) *unit {
+	if f := p.byPath[prog.Prog.Fset.PositionFor(fn.Pos(), false).Filename]; f != nil {
+		for _, u := range f.units {
+			if u.function() != nil && u.function().Name.Name == fn.Name() && u.name() == ownership.FuncName(fn) {
+				return u
+			}
+		}
+	}
+	return nil
+}
+
+// choose finds the files that count, or that one which does might need.
+func (p *pass) choose() {
+	p.byPath, p.guesses, p.wasObscure = map[string]*file{}, guesses{}, map[string]bool{}
+	for _, src := range p.all {
+		if src.ARC || len(p.Only) > 0 && !slices.Contains(p.Only, src.Path) {
+			continue
+		}
+		l := p.ledgers[src.Program]
+		f := &file{path: src.Path, original: src, marked: src}
+		for _, d := range declarationsOf(src) {
+			f.units = append(f.units, newUnit(l, f, d))
+		}
+		if len(p.Only) == 0 && !l.Concerns(src) && !slices.ContainsFunc(f.units, func(u *unit) bool { return len(u.strays) > 0 }) {
+			continue
+		}
+		if ast.IsGenerated(src.Syntax) {
+			f.drop(&refusal{f.lineOf(src.Syntax.Package), wholeFile, "it is generated"})
+		} else {
+			p.guesses.open(src)
+		}
+		for n := range ast.Preorder(src.Syntax) {
+			if _, isField := n.(*ast.Field); isField && src.ByNode[n] != nil {
+				fn := src.ByNode[n].Obj.(*types.Func)
+				p.wasObscure[ownership.QualifiedName(fn)] = src.TermsOf(fn) != nil && src.TermsOf(fn).Obstacle != ""
+			}
+		}
+		p.files, p.byPath[f.path] = append(p.files, f), f
+	}
+}
+
+func newUnit(l *ledger.Ledger, f *file, d *program.Declaration) *unit {
+	u := &unit{file: f, original: d, decl: d, captured: map[string]bool{}}
+	ops := l.OpsIn(d.File, d.Decl)
+	for _, op := range ops {
+		if op.Kind != ledger.Sweep {
+			u.calls++
+		}
+	}
+	ast.Inspect(d.Decl, func(n ast.Node) bool {
+		e, _ := n.(ast.Expr)
+		if sel, ok := n.(*ast.SelectorExpr); ok && ops[e] == nil && (sel.Sel.Name == "Retain" || sel.Sel.Name == "Release") {
+			if fn, ok := d.Info.Uses[sel.Sel].(*types.Func); ok && fn.Signature().Params().Len() == 0 {
+				u.strays = append(u.strays, sel)
+			}
+		}
+		return ops[e] == nil
+	})
+	if fn, ok := d.Obj.(*types.Func); ok {
+		terms := d.TermsOf(fn)
+		u.obscure = terms != nil && terms.Obstacle != "" || fn.Signature().TypeParams() != nil || fn.Signature().RecvTypeParams() != nil
+		u.contract = d.ContractOf(fn)
+		if u.before = ownDirectives(d, u.contract); ownership.IsManual(d.Decl) {
+			u.final, u.why = true, &refusal{f.lineOf(d.Decl.Pos()), "it is marked //arc:manual", ""}
+		}
+	}
+	return u
+}
+
+// check has the ledger check the functions whose beliefs have changed, or else all those with a
+// plan from an earlier round. It reports whether that changes the next round.
+func (p *pass) check(all bool) (changed bool) {
+	for _, f := range p.live() {
+		p.Progress(fmt.Sprintf("round %d: checking %s", p.round+1, filepath.Base(f.path)))
+		for _, u := range f.units {
+			was, shape := u.directives(), u.shape()
+			switch {
+			case u.final || u.plan == nil && (all || p.round >= hopefulRounds):
+			case all && u.plan.Decl != u.decl.Decl:
+				p.checkUnit(u)
+			case !all:
+				if beliefs := "." + p.ledgers[u.decl.Program].Beliefs(u.decl); beliefs != u.beliefs || u.function() == nil {
+					u.beliefs = beliefs
+					p.checkUnit(u)
+				}
+			}
+			if fn, ok := u.decl.Obj.(*types.Func); ok && !u.decl.ARC && u.plan == nil && !u.obscure && p.round > 0 {
+				u.pinned = u.pinned || !program.SameTerms(u.decl.ContractOf(fn), u.contract)
+			}
+			changed = changed || f.dropped || !slices.Equal(u.directives(), was) || u.shape() != shape
+		}
+	}
+	return changed
+}
+
+func (u *unit) shape() ledger.Shape {
+	if u.plan == nil {
+		return ledger.Shape{}
+	}
+	return u.plan.Shape
+}
+
+func (p *pass) checkUnit(u *unit) {
+	plan, why := p.ledgers[u.decl.Program].Check(u.decl, u.original.Doc, u.captured)
+	switch {
+	case why == nil && p.round > 2*hopefulRounds && u.plan != nil && (plan.Shape != u.plan.Shape || plan.Lends != u.plan.Lends || !slices.Equal(plan.Consumes, u.plan.Consumes)):
+		u.leave(&refusal{u.file.lineOf(u.decl.Decl.Pos()), string(ledger.Unknown), "its contract depends on itself"})
+	case why == nil:
+		u.plan, u.why = plan, nil
+	case u.function() == nil && p.round == 0: // the structs do not own their fields yet
+	default:
+		u.leave(&refusal{u.file.lineOf(why.Pos), string(why.Reason), why.Detail})
+	}
+}
+
+// compile removes the counting and compiles the result. It reports whether anything had to be given up.
+func (p *pass) compile() (changed bool, err error) {
+	p.findUnused()
+	overlay := maps.Clone(p.done)
+	for _, f := range p.live() {
+		if f.text, err = f.rewrite(); err != nil {
+			f.drop(&refusal{f.lineOf(f.marked.Syntax.Package), wholeFile, "without its counting it would not parse: " + err.Error()})
+			return true, nil
+		}
+		overlay[f.path] = f.text
+	}
+	found, err := p.trial.Compile(overlay, func(path string) {
+		p.Progress(fmt.Sprintf("round %d: compiling %s", p.round+1, filepath.Base(path)))
+	})
+	if err != nil {
+		return false, err
+	}
+	var elsewhere scanner.ErrorList
+	blamed := map[*unit]bool{}
+	blame := func(pos token.Position, reason, detail string) {
+		f := p.byPath[pos.Filename]
+		switch u := f.unitAt(pos); {
+		case f == nil || overlay[f.path] == nil:
+			elsewhere.Add(pos, detail)
+		case blamed[u]:
+		case u != nil && u.plan != nil:
+			u.leave(&refusal{u.oldLine(pos.Line), reason, detail})
+			u.final, blamed[u], changed = true, true, true
+		default:
+			f.drop(&refusal{f.lineOf(f.marked.Syntax.Package), wholeFile, detail})
+			changed = true
+		}
+	}
+	found.Errors.Sort()
+	for _, e := range found.Errors {
+		blame(e.Pos, refused, e.Msg)
+	}
+	for _, d := range found.Delays {
+		f := p.byPath[d.Pos.Filename]
+		switch u := f.unitAt(d.Pos); {
+		case u == nil || u.plan == nil || d.Returned && u.plan.Makes != 0 || slices.Contains(u.plan.Cleanups, d.Variable):
+		case d.Variable != "" && !d.Started:
+			changed = u.capture(d.Variable, d.Iterator) || changed
+		default:
+			blame(d.Pos, delayed, d.Why)
+		}
+	}
+	for _, f := range p.files {
+		f.warnings = len(slices.DeleteFunc(slices.Clone(found.Views), func(w *scanner.Error) bool { return w.Pos.Filename != f.path }))
+	}
+	if changed || len(elsewhere) == 0 {
+		return changed, nil
+	}
+	// ARC source that was there already does not compile. If that is new, it is this pass's doing.
+	if before, err := p.trial.Compile(p.done, func(string) {}); err != nil || len(before.Errors) > 0 {
+		return false, cmp.Or(err, error(before.Errors))
+	}
+	suspects := slices.DeleteFunc(p.live(), func(f *file) bool { return filepath.Dir(f.path) != filepath.Dir(elsewhere[0].Pos.Filename) })
+	if len(suspects) == 0 {
+		suspects = p.live()
+	}
+	for _, f := range suspects {
+		f.drop(&refusal{f.lineOf(f.marked.Syntax.Package), wholeFile,
+			fmt.Sprintf("%s would no longer compile: %s", filepath.Base(elsewhere[0].Pos.Filename), strings.TrimSpace(elsewhere[0].Msg))})
+	}
+	return true, nil
+}
+
+// unitAt returns the unit at a position in the new text of f, which may be nil.
+func (f *file) unitAt(pos token.Position) *unit {
+	if f == nil || f.text == nil {
+		return nil
+	}
+	fset := token.NewFileSet()
+	syntax, _ := parser.ParseFile(fset, f.path, f.text, parser.SkipObjectResolution) // it has been formatted
+	units := slices.DeleteFunc(slices.Clone(f.units), func(u *unit) bool { return u.unused })
+	var found *unit
+	ast.Inspect(syntax, func(n ast.Node) bool {
+		switch n := n.(type) {
+		case *ast.File:
+			return true
+		case *ast.GenDecl:
+			return n.Tok == token.VAR
+		case *ast.FuncDecl:
+			if n.Body == nil {
+				return false
+			}
+		case *ast.ValueSpec:
+		default:
+			return false
+		}
+		if fset.Position(n.Pos()).Offset <= pos.Offset && pos.Offset < fset.Position(n.End()).Offset {
+			found = units[0]
+		}
+		units = units[1:]
+		return false
+	})
+	return found
+}

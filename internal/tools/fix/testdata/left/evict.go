@@ -1,0 +1,8 @@
+package left
+
+import "example.com/m/lib"
+
+func evict(x any) {
+	a := x.(lib.Array)
+	a.Release() // LEFT to be borrowed
+}

@@ -1,3 +1,0 @@
-package unsafe
-
-var _ shared
