@@ -1,0 +1,2 @@
+// Package conversion tests arcgo fix on programs that use Arrow.
+package conversion
