@@ -31,6 +31,7 @@ type pass struct {
 	// all has every file of the named packages, in this round.
 	all     []*program.File
 	ledgers map[*program.Program]*ledger.Ledger
+	mocks   []ledger.Mock
 	guesses guesses
 	// wasObscure has the methods of interfaces that ARC source could not call, by name.
 	wasObscure map[string]bool
@@ -87,6 +88,11 @@ func (p *pass) survey(overlay map[string][]byte) (err error) {
 	if p.all, err = p.trial.Survey(overlay); err != nil {
 		return err
 	}
+	for _, src := range p.all {
+		if p.round == 0 {
+			p.mocks = append(p.mocks, ledger.Mocks(src)...)
+		}
+	}
 	p.ledgers = map[*program.Program]*ledger.Ledger{}
 	for _, src := range p.all {
 		if p.ledgers[src.Program] == nil {
@@ -95,7 +101,7 @@ func (p *pass) survey(overlay map[string][]byte) (err error) {
 					return u.plan.Shape
 				}
 				return ledger.Shape{}
-			})
+			}, p.mocks)
 		}
 		if f := p.byPath[src.Path]; f != nil {
 			f.marked = src

@@ -65,6 +65,10 @@ func (c *checker) operandAt(call ownership.Call, i int) (e ast.Expr, own, as typ
 
 // invoke makes a call whose operands have been evaluated.
 func (c *checker) invoke(call ownership.Call, s site) []id {
+	if i := slices.IndexFunc(s.operands, func(v id) bool { return c.s.at(v).void }); i >= 0 && !isAssertion(call.Func) && endingOf(call) == goesOn {
+		e, _, _ := c.operandAt(call, i)
+		c.refuse(e, Sooner, "%s is used beside an error, when the compiler takes it to be nil", c.text(e))
+	}
 	if lit := c.s.at(s.fun).lit; lit != nil {
 		return c.inline(call, lit, s.operands)
 	}

@@ -42,6 +42,9 @@
 // A function literal is followed where it is called; or, if it is handed to other
 // code, at that point, any number of times, with the contract that holds there.
 //
+// The model takes a retain and a release of a live object to cancel. Where they may
+// not, there is a [Mock].
+//
 // A path that panics, or on which a test has failed, may leak: the compiler's
 // version frees what it acquired. It may not release too much.
 package ledger

@@ -25,7 +25,7 @@ func (c *checker) declaration() {
 	start := []*state{newState()}
 	decl, ok := c.Decl.(*ast.FuncDecl)
 	if !ok {
-		c.each(start, func() { c.valueSpec(c.Decl.(*ast.ValueSpec)) })
+		c.each(start, func() { c.initialize(c.Decl.(*ast.ValueSpec)) })
 		return
 	}
 	fn := c.decl.Obj.(*types.Func)
@@ -57,6 +57,25 @@ func (c *checker) declaration() {
 			c.Returns = i + 1
 		}
 	}
+}
+
+// initialize follows the declaration of package variables.
+func (c *checker) initialize(spec *ast.ValueSpec) {
+	var values []id
+	for _, e := range spec.Values {
+		if len(spec.Values) == len(spec.Names) {
+			values = append(values, c.evalAs(e, c.Info.Defs[spec.Names[len(values)]].Type()))
+		} else {
+			values = c.evalAll(e)
+		}
+	}
+	for i, v := range values[:min(len(values), len(spec.Names))] {
+		if t := c.Info.Defs[spec.Names[i]].Type(); spec.Names[i].Name != "_" {
+			c.transfer(v, t, -1)
+			c.handOver(v, t, c.typeContract(t), spec.Names[i])
+		}
+	}
+	c.checkExit(false)
 }
 
 // nameOf stands for the declaration of v in messages.
@@ -329,7 +348,7 @@ func (c *checker) callBack(v id, contract ownership.Contract, at ast.Expr, once 
 		}
 	}
 	defer func(d *ast.DeferStmt) { c.deferring = d }(c.deferring)
-	c.deferring = nil
+	c.deferring, c.handedOver[lit] = nil, !once
 	sig := c.signatureOf(lit)
 	_, iterator := ownership.Callable(sig)
 	turn := func(in []*state) []*state {

@@ -18,6 +18,7 @@ type Ledger struct {
 	prog *program.Program
 	// shapes returns what is known of a function of ARC source beyond its contract.
 	shapes func(*types.Func) Shape
+	mocks  []Mock
 
 	tracked   map[types.Type]bool
 	writers   map[operand]bool
@@ -26,8 +27,8 @@ type Ledger struct {
 }
 
 // New returns a ledger that believes what the compiler of prog does.
-func New(prog *program.Program, shapes func(*types.Func) Shape) *Ledger {
-	return &Ledger{prog, shapes, map[types.Type]bool{}, map[operand]bool{}, map[*types.Func]bool{}, map[*types.Func]bool{}}
+func New(prog *program.Program, shapes func(*types.Func) Shape, mocks []Mock) *Ledger {
+	return &Ledger{prog, shapes, mocks, map[types.Type]bool{}, map[operand]bool{}, map[*types.Func]bool{}, map[*types.Func]bool{}}
 }
 
 // A Shape is what callers can rely on in a converted function, and no directive says.
@@ -102,6 +103,7 @@ const (
 	Mismatch     Reason = "a function value has another contract than the place where it goes"
 	Unknown      Reason = "the ownership in a call is not known"
 	Inexpressive Reason = "it has counting that ARC source cannot express"
+	Uncounted    Reason = "a value may have no true count"
 	Unfollowed   Reason = "it has something that fix does not follow"
 )
 
@@ -158,7 +160,7 @@ func (l *Ledger) check(d *program.Declaration, doc *ast.CommentGroup, captured m
 	if len(p.Ops) == 0 && !l.mentionsTracked(d.Info, d.Decl) {
 		return p, nil
 	}
-	c := &checker{Ledger: l, Plan: p, captured: captured, ballot: b, tried: map[attempt]bool{}}
+	c := &checker{Ledger: l, Plan: p, captured: captured, ballot: b, tried: map[attempt]bool{}, handedOver: map[*ast.FuncLit]bool{}}
 	if fn, ok := d.Obj.(*types.Func); ok {
 		if contract, found, _ := ownership.OwnDirectives(fn, doc); found {
 			p.Consumes, p.Lends = slices.Clone(contract.Consumes), contract.Result(0).Mode == ownership.Borrowed
@@ -192,6 +194,8 @@ type checker struct {
 	steps   int
 	active  []*ast.FuncLit        // that are being followed
 	visited map[*ast.FuncLit]bool // that have been
+	// handedOver has those that other code may call at any time.
+	handedOver map[*ast.FuncLit]bool
 	// deferring is the defer statement whose call is running, if any.
 	deferring *ast.DeferStmt
 	// exits counts the returns, and returned those whose first result is each operand.
@@ -227,6 +231,7 @@ func (c *checker) attempt() (refusal *Refusal, again bool) {
 	c.screen()
 	c.declaration()
 	c.settleMoves()
+	c.screenMocks()
 	for n := range ast.Preorder(c.Decl) {
 		if lit, ok := n.(*ast.FuncLit); ok && !c.visited[lit] && c.mentionsTracked(c.Info, lit) {
 			c.refuse(lit, Unfollowed, "this function literal is never seen to run")

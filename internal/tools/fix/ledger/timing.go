@@ -277,7 +277,7 @@ var destructorName = regexp.MustCompile(`^(?i:close|release|dealloc|free|destroy
 func (c *checker) mayZero(e ast.Expr, n ast.Node) bool {
 	e = ast.Unparen(e)
 	root := c.varOf(rootOf(throughGet(e)))
-	if root == nil {
+	if root == nil || !c.captured[root.Name()] && c.isLeftInClosure(root, n) {
 		return false
 	}
 	if c.varOf(e) != nil || c.s.at(c.s.vars[root]).local {
@@ -295,6 +295,14 @@ func (c *checker) mayZero(e ast.Expr, n ast.Node) bool {
 	}
 	f := c.Info.Uses[sel.Sel]
 	return root.Kind() == types.RecvVar && destructorName.MatchString(c.decl.Obj.Name()) && !f.Exported() && !c.isRetainedThrough(f)
+}
+
+// isLeftInClosure reports whether a literal that does not contain n has v, and may be called at a
+// time that is not followed.
+func (c *checker) isLeftInClosure(v *types.Var, n ast.Node) bool {
+	return program.Contains(c.Decl, func(lit *ast.FuncLit) bool {
+		return c.handedOver[lit] && !within(n.Pos(), lit) && !within(v.Pos(), lit) && c.mentions(lit, v)
+	})
 }
 
 // throughGet returns e with the r of a leading r.Get() in its place.

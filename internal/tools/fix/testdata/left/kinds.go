@@ -131,6 +131,15 @@ func outlived(b **lib.Batch) func() string {
 	return func() string { return a.Name() }
 }
 
+func besideAnError() {
+	a, err := lib.Fail()
+	if err != nil {
+		_ = a.Name() // LEFT used beside an error
+		return
+	}
+	a.Release()
+}
+
 func CurrentAlloc() int { return lib.Live }
 
 func lingers() int {

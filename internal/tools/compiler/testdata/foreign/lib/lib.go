@@ -37,6 +37,12 @@ type Array interface {
 	Name() string
 }
 
+type Rows interface {
+	Retain()
+	Release()
+	Rows() int
+}
+
 type Ints struct{ c counter }
 
 func NewInts(name string) *Ints { return &Ints{start(name)} }
