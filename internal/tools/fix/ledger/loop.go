@@ -234,6 +234,9 @@ func (ch *change) within(other *change) bool {
 func (c *checker) applyToAll(s *ast.RangeStmt, ch *change, elem types.Type) {
 	v := c.held()
 	if c.Cleared[s] == ZeroedLater {
+		if ch.count != 0 || len(ch.later) != 1 {
+			c.refuse(s, Unowned, "the loop does not release each element of %s once", c.text(s.X))
+		}
 		c.s.at(v).later = append(c.s.at(v).later, c.pending(s))
 		return
 	}

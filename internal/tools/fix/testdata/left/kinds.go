@@ -86,6 +86,16 @@ func some(list []lib.Array) {
 	}
 }
 
+func made() []lib.Array { return []lib.Array{lib.NewArray("a")} }
+
+func sweepsTwice() {
+	list := made() // LEFT references inside a []lib.Array
+	for _, a := range list {
+		defer a.Release()
+		defer a.Release()
+	}
+}
+
 func refills(n int) {
 	list := make([]lib.Array, 2)
 	for i := range n {
