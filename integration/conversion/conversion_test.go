@@ -13,17 +13,20 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/load"
 )
 
-// newModule returns a module with the requirements of this one, and two copies of each program
-// of testdata. One command runs them all, since Arrow is slow to link.
+// newModule returns a module with the requirements of this one.
 func newModule(t *testing.T) *testmod.Module {
 	m := testmod.New(t)
 	_, requirements, _ := strings.Cut(testmod.Read(t, "../go.mod"), "\n")
 	m.Write("go.mod", "module example.com/m\n"+requirements)
 	m.Copy("go.sum", "../go.sum")
 	m.Run("go", "mod", "edit", "-replace=github.com/arc-for-go/arc="+testmod.Root())
+	return m
+}
 
+// addPrograms adds two copies of each program. One command runs them all, since Arrow is slow to link.
+func addPrograms(t *testing.T, m *testmod.Module) {
 	var imports, calls strings.Builder
-	paths, _ := filepath.Glob("testdata/*/*.go")
+	paths, _ := filepath.Glob("testdata/programs/*/*.go")
 	for i, path := range paths {
 		program := filepath.Base(filepath.Dir(path))
 		text := strings.NewReplacer("package main", "package program", "func main()", "func Main()").Replace(testmod.Read(t, path))
@@ -35,11 +38,12 @@ func newModule(t *testing.T) *testmod.Module {
 		}
 	}
 	m.Write("main.go", fmt.Sprintf("package main\nimport (\n\"fmt\"\n\"os\"\n%s)\nfunc main() {\n%s}\n", &imports, &calls))
-	return m
 }
 
 func TestProgramsPrintTheSame(t *testing.T) {
+	t.Parallel()
 	m := newModule(t)
+	addPrograms(t, m)
 	cfg := generate.Config{Config: load.Config{Dir: m.Dir}, Patterns: []string{"./after/..."}}
 	outcomes, err := fix.Plan(cfg, fix.Options{})
 	if err != nil {

@@ -69,6 +69,7 @@ const (
 	refused     = "the compiler would refuse it, or warn"
 	delayed     = "a release would wait for a closure or the collector"
 	handCallers = "it returns new memory to callers that count by hand"
+	sweeper     = "it releases elements for its callers"
 	wholeFile   = "its file cannot be ARC source"
 	stray       = "the compiler does not count their type"
 )

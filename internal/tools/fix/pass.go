@@ -217,14 +217,21 @@ func (u *unit) shape() ledger.Shape {
 }
 
 func (p *pass) checkUnit(u *unit) {
-	plan, why := p.ledgers[u.decl.Program].Check(u.decl, u.original.Doc, u.captured)
+	l := p.ledgers[u.decl.Program]
+	fn, _ := u.decl.Obj.(*types.Func)
+	plan, why := l.Check(u.decl, u.original.Doc, u.captured)
 	switch {
 	case why == nil && p.round > 2*hopefulRounds && u.plan != nil && (plan.Shape != u.plan.Shape || plan.Lends != u.plan.Lends || !slices.Equal(plan.Consumes, u.plan.Consumes)):
 		u.leave(&refusal{u.file.lineOf(u.decl.Decl.Pos()), string(ledger.Unknown), "its contract depends on itself"})
 	case why == nil:
 		u.plan, u.why = plan, nil
 	case u.function() == nil && p.round == 0: // the structs do not own their fields yet
+	case l.IsSweeper(fn):
+		u.leave(&refusal{u.file.lineOf(u.decl.Decl.Pos()), sweeper, "some of them still count by hand, or may"})
 	default:
+		if why.Exit.IsValid() {
+			why.Detail += fmt.Sprintf(", at the return on line %d", u.file.lineOf(why.Exit))
+		}
 		u.leave(&refusal{u.file.lineOf(why.Pos), string(why.Reason), why.Detail})
 	}
 }

@@ -222,7 +222,9 @@ func (j *judgement) warnTooLarge() {
 		pos = j.posOf(at)
 	}
 	warn := j.warnView
-	if slices.ContainsFunc(j.graph.Views, func(n *points.Node) bool { return n.Counted && !n.Enclosed && !n.At.Collected }) {
+	if slices.ContainsFunc(j.graph.Views, func(n *points.Node) bool {
+		return n.Counted && !n.Enclosed && !n.At.Collected && n.In.Parent == nil && (n.At.Op != flow.Box || !j.plain.IsForeign(n.At.Type))
+	}) {
 		warn = j.warn
 	}
 	warn(&j.warnings, pos, "the views that %s makes%s reach too much code for the compiler to follow, and their owners may be freed: "+

@@ -51,7 +51,7 @@ func (l *Ledger) writes(call ownership.Call, index int) bool {
 	}
 	d := l.bodyOf(fn)
 	if d == nil {
-		return !l.isReference(ownership.Operands(fn.Signature())[0].Type())
+		return !l.isReference(ownership.Operands(fn.Signature())[0].Type()) && l.implementationsWrite(call, index)
 	}
 	operands := ownership.Operands(d.Obj.(*types.Func).Signature())
 	key := operand{fn, min(index, len(operands)-1)}
@@ -62,6 +62,24 @@ func (l *Ledger) writes(call ownership.Call, index int) bool {
 		l.writers[key] = is
 	}
 	return is
+}
+
+// implementationsWrite is writes for a call with no body. The method of an interface that is
+// internal to a module is taken to be one of its own package's.
+func (l *Ledger) implementationsWrite(call ownership.Call, index int) bool {
+	method := call.Func
+	if !program.IsInterfaceMethod(method) || method.Exported() && !strings.Contains(method.Pkg().Path()+"/", "/internal/") {
+		return true
+	}
+	found := false
+	for _, d := range l.prog.UnitOf(method.Pkg()).Decls {
+		if fn, ok := d.Obj.(*types.Func); ok && fn.Signature().Recv() != nil && fn.Name() == method.Name() {
+			if call.Func, found = fn, true; l.writes(call, index) {
+				return true
+			}
+		}
+	}
+	return !found
 }
 
 // writesThrough looks for such a store, with no regard to order.

@@ -177,7 +177,9 @@ func (c *checker) returnStmt(s *ast.ReturnStmt) {
 	if len(values) > 0 && sig.Results().At(0).Name() == "" {
 		c.s.top().results = values
 	}
-	c.s.jump = token.RETURN
+	if c.s.jump = token.RETURN; c.enclosing(s) == c.Decl {
+		c.s.exit = s.Pos()
+	}
 }
 
 // checkPooled makes sure that a function autoreleases just what the compiler's version would.

@@ -87,6 +87,8 @@ type Refusal struct {
 	// Reason is one of a few phrases, and Detail names what is concerned.
 	Reason Reason
 	Detail string
+	// Exit is the return statement that the path ends in, if that matters.
+	Exit token.Pos
 }
 
 // A Reason is a kind of Refusal.
@@ -95,7 +97,7 @@ type Reason string
 // The reasons.
 const (
 	Unreleased   Reason = "a reference is not released on every path"
-	Unowned      Reason = "it releases or hands on what it does not own"
+	Unowned      Reason = "it lets go of more than it is seen to own"
 	Overwrites   Reason = "it overwrites a place that may hold a reference"
 	Sooner       Reason = "an object would die sooner"
 	Later        Reason = "an object would die later, where that shows"
@@ -241,7 +243,7 @@ func (c *checker) attempt() (refusal *Refusal, again bool) {
 }
 
 func (c *checker) refuse(at ast.Node, reason Reason, format string, args ...any) {
-	panic(&Refusal{at.Pos(), reason, fmt.Sprintf(format, args...)})
+	panic(&Refusal{at.Pos(), reason, fmt.Sprintf(format, args...), token.NoPos})
 }
 
 // repair makes a change to the plan and starts again, unless that has been tried.

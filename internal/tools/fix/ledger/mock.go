@@ -106,8 +106,8 @@ func (c *checker) screenMocks() {
 		t, embedded := c.Info.TypeOf(e), false
 		if sel, ok := e.(*ast.SelectorExpr); ok && c.Info.Selections[sel] != nil && c.Info.Selections[sel].Kind() == types.MethodVal {
 			t, _ = ownership.Receiver(c.Info.Selections[sel])
-			embedded = len(c.Info.Selections[sel].Index()) > 1
-			if !embedded {
+			call, _ := c.Parents[sel].(ast.Expr)
+			if embedded = len(c.Info.Selections[sel].Index()) > 1; !embedded || c.Ops[call] != nil {
 				continue
 			}
 		}

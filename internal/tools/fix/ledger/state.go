@@ -137,6 +137,8 @@ type state struct {
 	// jump is set while control is on its way to target, or out of the function.
 	jump   token.Token
 	target ast.Node
+	// exit is where the declaration has returned, for messages.
+	exit token.Pos
 
 	// facts says which plain variables are true or non-nil, and which are not.
 	facts map[*types.Var]bool

@@ -420,7 +420,7 @@ func (c *checker) checkBalance(v id, count int) {
 	case count > 0 && isOld:
 		c.refuse(x.origin, Overwrites, "%s would be released", c.text(x.origin))
 	case count > 0:
-		c.refuse(x.origin, Unreleased, "%s would now be released, where it is not, or is left to other code", c.text(x.origin))
+		panic(&Refusal{x.origin.Pos(), Unreleased, c.text(x.origin) + " leaks, or is left for other code to release", c.s.exit})
 	case count < 0:
 		if fn, ok := c.decl.Obj.(*types.Func); ok && x.operand != nil && x.operand.Name() != "" && x.operand.Name() != "_" {
 			if i := slices.Index(ownership.Operands(fn.Signature()), x.operand); i >= 0 {
@@ -432,6 +432,6 @@ func (c *checker) checkBalance(v id, count int) {
 		if x.released != nil {
 			at = x.released
 		}
-		c.refuse(at, Unowned, "the compiler would take %s to be borrowed", c.text(x.origin))
+		c.refuse(at, Unowned, "%s is released or handed on once more than the compiler would", c.text(x.origin))
 	}
 }

@@ -4,5 +4,5 @@ import "example.com/m/lib"
 
 func evict(x any) {
 	a := x.(lib.Array)
-	a.Release() // LEFT to be borrowed
+	a.Release() // LEFT once more than the compiler would
 }

@@ -15,7 +15,7 @@ func converts() {
 }
 
 func leaks(fail bool) error {
-	a := lib.NewArray("a") // LEFT would now be released
+	a := lib.NewArray("a") // LEFT leaks, or is left
 	if fail {
 		return errors.ErrUnsupported
 	}
@@ -26,19 +26,19 @@ func leaks(fail bool) error {
 func twice() {
 	a := lib.NewArray("a")
 	a.Release()
-	a.Release() // LEFT to be borrowed
+	a.Release() // LEFT once more than the compiler would
 }
 
 type job struct{ inputs []lib.Array }
 
 func finish(j job) {
-	for _, a := range j.inputs { // LEFT to be borrowed
+	for _, a := range j.inputs { // LEFT once more than the compiler would
 		a.Release()
 	}
 }
 
 func retainsForElements() {
-	a := lib.NewArray("a") // LEFT would now be released
+	a := lib.NewArray("a") // LEFT leaks, or is left
 	defer a.Release()
 	a.Retain()
 	finish(job{[]lib.Array{a}})
@@ -46,15 +46,15 @@ func retainsForElements() {
 
 type forwarder struct{ a lib.Array }
 
-func (f *forwarder) Retain() { f.a.Retain() } // LEFT would now be released
+func (f *forwarder) Retain() { f.a.Retain() } // LEFT leaks, or is left
 
 // Release may be called many times, so it must not zero the field.
-func (f *forwarder) Release() { f.a.Release() } // LEFT to be borrowed
+func (f *forwarder) Release() { f.a.Release() } // LEFT once more than the compiler would
 
 type cursor struct{ current lib.Array }
 
 // drop does not put an end to c, so other code may look at the field again.
-func (c *cursor) drop() { c.current.Release() } // LEFT to be borrowed
+func (c *cursor) drop() { c.current.Release() } // LEFT once more than the compiler would
 
 func (c *cursor) next() {
 	a := lib.NewArray("next")

@@ -2,7 +2,7 @@ package left
 
 import "example.com/m/lib"
 
-func sometimes(a lib.Array, now bool) { // LEFT would now be released
+func sometimes(a lib.Array, now bool) { // LEFT leaks, or is left
 	if now {
 		a.Release()
 	}
