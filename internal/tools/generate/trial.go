@@ -34,7 +34,7 @@ type Findings struct {
 	// Errors includes the warnings on the files of the overlay, but for those in Views,
 	// which are only about the life of a view.
 	Errors, Views scanner.ErrorList
-	Delays []compiler.Delay
+	Delays        []compiler.Delay
 }
 
 type findings struct {

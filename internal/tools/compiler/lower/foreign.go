@@ -65,6 +65,9 @@ func (f *file) foreignTypes(n ast.Node) (list []registration) {
 		if t == nil || seen.Set(t, true) != nil {
 			return
 		}
+		if named, ok := types.Unalias(t).(*types.Named); ok && named.TypeParams().Len() > named.TypeArgs().Len() {
+			return // it is only the name in an instance
+		}
 		if ops := f.Libs.Ops(t); ops != nil {
 			if program.ReleaseOf(ops) != nil {
 				list = append(list, registration{t, pos})

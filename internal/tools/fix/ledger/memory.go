@@ -202,7 +202,7 @@ func (c *checker) write(p place, v id) {
 	if x.part {
 		c.refuse(p.expr, Unfollowed, "%s is in an element whose index is not known", c.text(p.expr))
 	}
-	if c.structOf(p.typ) != nil && !(x.local && p.key.isElement()) {
+	if c.structOf(p.typ) != nil && (!x.local || !p.key.isElement()) {
 		c.overwrite(c.peek(p), v, p)
 		return
 	}

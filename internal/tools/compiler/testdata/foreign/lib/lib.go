@@ -37,6 +37,11 @@ type Array interface {
 	Name() string
 }
 
+type Typed[T any] interface {
+	Array
+	Len() T
+}
+
 type Rows interface {
 	Retain()
 	Release()

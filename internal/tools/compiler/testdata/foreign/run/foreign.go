@@ -302,3 +302,9 @@ func valuesThatAreReleasedByHand() {
 	c.Release()
 	say("end")
 }
+
+// Prints: 1 ~g
+func genericTypes() {
+	var a lib.Typed[int] = lib.NewInts("g")
+	say(a.Len())
+}
