@@ -73,7 +73,13 @@ func (c *Compiler) Delays(pkg *load.Package, src *load.File) (list []Delay) {
 			} else if m.Kind == escape.Boxed {
 				what = types.ExprString(m.Expr)
 			}
-			add(m.Pos(), Delay{Why: what + " would wait for the collector, because it " + why, Returned: m.Kind == escape.Allocated && why == "is returned"})
+			returned := m.Kind == escape.Allocated && why == "is returned"
+			if e, ok := m.Expr.(*ast.CallExpr); ok && returned {
+				if call, _ := ownership.ParseCall(d.Info, e); call.Builtin == "append" && !o.PlanOf(d).IsOnlyReference(e) {
+					what, why, returned = "an array that append outgrows", "is shared", false
+				}
+			}
+			add(m.Pos(), Delay{Why: what + " would wait for the collector, because it " + why, Returned: returned})
 		}
 		for n, closure := range escapes.Closures {
 			why, delays := keeper(n, closure.Once, closure.Why)

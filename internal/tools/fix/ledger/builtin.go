@@ -99,6 +99,9 @@ func (c *checker) append(call ownership.Call) id {
 		return c.unknown(t, e)
 	}
 	c.checkSpent(x, e.Args[0])
+	if made, ok := x.origin.(*ast.CallExpr); ok && x.collected && !c.Info.Types[made.Fun].IsBuiltin() {
+		c.refuse(e, Later, "if append outgrows %s, that would wait for the collector", c.text(made))
+	}
 	if !c.growsInPlace(e, v) {
 		if x.owning && len(x.children()) == 0 && c.repeats(e, nil) || x.collected {
 			c.refuse(e, Unfollowed, "two slices may share the elements of %s", c.text(e.Args[0]))
@@ -108,7 +111,7 @@ func (c *checker) append(call ownership.Call) id {
 		x = c.s.at(v)
 		x.rest = rest
 	}
-	x.filler = nil
+	x.filler, x.outgrown = nil, x.outgrown || len(x.children()) > 0 && !c.isAlone(c.varOf(e.Args[0]))
 	for _, value := range added {
 		if e.Ellipsis.IsValid() {
 			c.appendAll(v, value, e.Args[1])
@@ -137,6 +140,44 @@ func (c *checker) growsInPlace(e *ast.CallExpr, v id) bool {
 	s, _ := c.Parents[e].(*ast.AssignStmt)
 	return others == 0 || others == 1 && s != nil && len(s.Lhs) == len(s.Rhs) &&
 		types.ExprString(s.Lhs[slices.Index(s.Rhs, ast.Expr(e))]) == types.ExprString(first)
+}
+
+// isAlone reports whether the compiler will see that nothing but v, which may be nil, points
+// into its array. Then append moves the elements out of an array that it outgrows.
+func (c *checker) isAlone(v *types.Var) bool {
+	return v != nil && !program.Contains(c.Decl, func(id *ast.Ident) bool {
+		if c.Info.Uses[id] != v {
+			return false
+		}
+		for n := c.Parents[id]; n != nil && !within(v.Pos(), n); n = c.Parents[n] {
+			switch s, _ := n.(ast.Stmt); n.(type) {
+			case *ast.DeferStmt:
+				return !c.Removes(s)
+			case *ast.FuncLit:
+				if call, ok := c.Parents[n].(*ast.CallExpr); !ok || !isDeferStmt(c.Parents[call]) {
+					return true
+				}
+			}
+		}
+		switch parent := c.Parents[id].(type) {
+		case *ast.AssignStmt:
+			return slices.Contains(parent.Rhs, ast.Expr(id))
+		case *ast.SliceExpr:
+			s, _ := c.Parents[parent].(*ast.AssignStmt)
+			return s == nil || c.varOf(s.Lhs[0]) != v
+		case *ast.RangeStmt, *ast.IndexExpr, *ast.BinaryExpr, *ast.ReturnStmt:
+			return false
+		case *ast.CallExpr:
+			call, _ := ownership.ParseCall(c.Info, parent)
+			return call.Builtin == "" && c.Ops[parent] == nil
+		}
+		return true
+	})
+}
+
+func isDeferStmt(n ast.Node) bool {
+	_, ok := n.(*ast.DeferStmt)
+	return ok
 }
 
 // appendAll adds the elements of src, which e gives, to the local memory dst.

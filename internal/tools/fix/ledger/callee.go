@@ -38,7 +38,8 @@ type operand struct {
 	index int
 }
 
-// writes reports whether a call may store references in the memory that an operand leads to.
+// writes reports whether a call may store references in the memory that an operand leads to,
+// or release those that are there.
 func (l *Ledger) writes(call ownership.Call, index int) bool {
 	fn := call.Func
 	switch {
@@ -100,10 +101,23 @@ func (l *Ledger) writesThrough(d *program.Declaration, v *types.Var) bool {
 		_, isFunc := ownership.Core(t).(*types.Signature)
 		return l.isTracked(t) && !l.isReference(t) && !isFunc
 	}
+	// A reference that has been read out of that memory is a part of it.
+	parts := map[types.Object]bool{}
+	isPart := func(e ast.Expr) bool { return reached[d.Info.Uses[rootOf(e)]] || parts[d.Info.Uses[rootOf(e)]] }
+	retains := func(e ast.Expr) bool {
+		return program.Contains(d.Decl, func(call *ast.CallExpr) bool {
+			op := l.callOp(d.File, call)
+			return op != nil && op.Kind == Retain && types.ExprString(op.Subject) == types.ExprString(e)
+		})
+	}
 	spread := func(lhs, rhs []ast.Expr) {
 		for _, e := range lhs {
-			if id, ok := e.(*ast.Ident); ok && isMemory(d.Info.TypeOf(id)) && slices.ContainsFunc(rhs, reaches) {
+			switch id, ok := e.(*ast.Ident); {
+			case !ok || d.Info.ObjectOf(id) == nil:
+			case isMemory(d.Info.TypeOf(id)) && slices.ContainsFunc(rhs, reaches):
 				reached[d.Info.ObjectOf(id)] = true
+			case l.isReference(d.Info.TypeOf(id)) && slices.ContainsFunc(rhs, isPart):
+				parts[d.Info.ObjectOf(id)] = true
 			}
 		}
 	}
@@ -123,6 +137,12 @@ func (l *Ledger) writesThrough(d *program.Declaration, v *types.Var) bool {
 			})
 		case *ast.CallExpr:
 			call, ok := ownership.ParseCall(d.Info, n)
+			if op := l.callOp(d.File, n); op != nil {
+				return op.Kind == Release && isPart(op.Subject) && !retains(op.Subject)
+			}
+			if l.IsSweeper(call.Func) {
+				return reached[d.Info.Uses[rootOf(n.Args[0])]]
+			}
 			args := n.Args
 			if call.Method != nil {
 				args = append([]ast.Expr{call.Method.X}, args...)
@@ -136,11 +156,11 @@ func (l *Ledger) writesThrough(d *program.Declaration, v *types.Var) bool {
 		return false
 	}
 	for {
-		before := len(reached)
+		before := len(reached) + len(parts)
 		if program.Contains(d.Decl, stores) {
 			return true
 		}
-		if len(reached) == before {
+		if len(reached)+len(parts) == before {
 			return false
 		}
 	}

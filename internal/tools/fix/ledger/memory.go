@@ -376,7 +376,12 @@ func (c *checker) clear(v id, e ast.Expr) {
 			c.transfer(each, program.ElemType(c.Info.TypeOf(e)), +1)
 		}
 	}
-	x.slots, x.rest, x.filler = nil, nil, nil
+	if x.outgrown && c.repeats(e, c.varOf(e)) && c.deferring == nil {
+		c.refuse(e, Later, "the arrays that %s outgrows would pile up until its block ends", c.text(e))
+	} else if x.outgrown {
+		c.s.top().kept = append(c.s.top().kept, x.children()...)
+	}
+	x.slots, x.rest, x.filler, x.outgrown = nil, nil, nil, false
 }
 
 // escape notes that other code can reach v from now on. If that is local memory with

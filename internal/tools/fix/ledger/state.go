@@ -70,6 +70,8 @@ type traits struct {
 	// Then owning is set if it has room for references, and collected if only the
 	// collector would release them.
 	local, owning, collected bool
+	// outgrown is set if append may have left its elements in an older array too.
+	outgrown bool
 	// part is set if it is some element of local memory, or in one, and it is not known which.
 	part bool
 	// filler is the loop that has put each element at a key of its own, if one has.

@@ -38,10 +38,10 @@ func finish(j job) {
 }
 
 func retainsForElements() {
-	a := lib.NewArray("a") // LEFT leaks, or is left
+	a := lib.NewArray("a")
 	defer a.Release()
 	a.Retain()
-	finish(job{[]lib.Array{a}})
+	finish(job{[]lib.Array{a}}) // LEFT what a callee leaves
 }
 
 type forwarder struct{ a lib.Array }
@@ -94,6 +94,22 @@ func sweepsTwice() {
 		defer a.Release()
 		defer a.Release()
 	}
+}
+
+func gives(a lib.Array) {
+	a.Retain()
+	finish(job{[]lib.Array{a}}) // LEFT what a callee leaves
+	_ = a.Name()
+	a.Release()
+}
+
+func outgrows() []lib.Array {
+	var list []lib.Array
+	for range 3 {
+		list = append(list, lib.NewArray("a")) // LEFT an array that append outgrows
+	}
+	lib.NewBatch("shares the array", list).Release()
+	return list
 }
 
 func refills(n int) {
