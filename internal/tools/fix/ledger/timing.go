@@ -3,7 +3,6 @@ package ledger
 import (
 	"go/ast"
 	"go/types"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -267,73 +266,6 @@ func (c *checker) loopOf(op *Op) *ast.RangeStmt {
 		}
 	}
 	return nil
-}
-
-var destructorName = regexp.MustCompile(`^(?i:close|release|dealloc|free|destroy)`)
-
-// mayZero reports whether a release at n may become an assignment of the zero value to e, or
-// a clear of it. This function's own reads are checked as they come. Other code can read only
-// a field, and will not if this function assigns that next, or puts an end to the struct.
-func (c *checker) mayZero(e ast.Expr, n ast.Node) bool {
-	e = ast.Unparen(e)
-	root := c.varOf(rootOf(throughGet(e)))
-	if root == nil || !c.captured[root.Name()] && c.isLeftInClosure(root, n) {
-		return false
-	}
-	if c.varOf(e) != nil || c.s.at(c.s.vars[root]).local {
-		x := c.s.at(c.s.vars[root])
-		return root.Kind() == types.LocalVar && (x.local || x.kind != memory) || c.isReference(root.Type()) && x.operand == nil
-	}
-	sel, ok := e.(*ast.SelectorExpr)
-	if !ok {
-		return false
-	}
-	if program.Contains(c.Decl, func(s *ast.AssignStmt) bool {
-		return s.Pos() > n.Pos() && slices.ContainsFunc(s.Lhs, func(lhs ast.Expr) bool { return types.ExprString(lhs) == types.ExprString(e) })
-	}) {
-		return true
-	}
-	f := c.Info.Uses[sel.Sel]
-	return root.Kind() == types.RecvVar && destructorName.MatchString(c.decl.Obj.Name()) && !f.Exported() && !c.isRetainedThrough(f)
-}
-
-// isLeftInClosure reports whether a literal that does not contain n has v, and may be called at a
-// time that is not followed.
-func (c *checker) isLeftInClosure(v *types.Var, n ast.Node) bool {
-	return program.Contains(c.Decl, func(lit *ast.FuncLit) bool {
-		return c.handedOver[lit] && !within(n.Pos(), lit) && !within(v.Pos(), lit) && c.mentions(lit, v)
-	})
-}
-
-// throughGet returns e with the r of a leading r.Get() in its place.
-func throughGet(e ast.Expr) ast.Expr {
-	if sel, ok := e.(*ast.SelectorExpr); ok {
-		if call, ok := sel.X.(*ast.CallExpr); ok {
-			return call.Fun
-		}
-	}
-	return e
-}
-
-// isRetainedThrough reports whether a function of the package retains the field f, or its elements, and
-// does not return that reference. Then f may stand for several, and be released as often.
-func (c *checker) isRetainedThrough(f types.Object) bool {
-	return slices.ContainsFunc(c.decl.Decls, func(d *program.Declaration) bool {
-		fn, ok := d.Decl.(*ast.FuncDecl)
-		mentions := func(n ast.Node) bool {
-			return program.Contains(n, func(id *ast.Ident) bool { return d.Info.Uses[id] == f })
-		}
-		if !ok || !mentions(fn) {
-			return false
-		}
-		handsOn := program.Contains(fn, func(s *ast.ReturnStmt) bool { return mentions(s) })
-		for _, op := range c.OpsIn(d.File, fn) {
-			if op.Kind == Retain && (fn.Name.Name == "Retain" || mentions(op.Subject) && !handsOn) {
-				return true
-			}
-		}
-		return false
-	})
 }
 
 // checkEmptied refuses to end the block of a variable that a closure keeps, unless it has been
