@@ -14,14 +14,14 @@ func (c *scanner) Started() bool { return c.row != nil }
 
 type sharer struct{ column lib.Array }
 
-func (s *sharer) Release() {
+func (s *sharer) Close() {
 	s.column.Release() // LEFT s.column is released
 }
 
 func (s *sharer) name() string { return s.column.Name() }
 
 // Another reference keeps the column alive.
-func nameAfterRelease(s *sharer) string {
-	s.Release()
+func nameAfterClose(s *sharer) string {
+	s.Close()
 	return s.name()
 }
