@@ -97,7 +97,7 @@ func TestDroppedHoldersStayWithinTheLimit(t *testing.T) {
 func TestFinalizersDoNotFallBehind(t *testing.T) {
 	needOffHeap(t)
 	testkit.Isolated(t, func() {
-		const n = 100_000
+		const n = 200_000
 		var waiting, most atomic.Int64
 		finalized := func() {
 			waiting.Add(-1)
@@ -108,7 +108,8 @@ func TestFinalizersDoNotFallBehind(t *testing.T) {
 			hold(0, nil, finalized)
 			most.Store(max(most.Load(), waiting.Add(1)))
 		})
-		if most.Load() > 8*n/2 {
+		// Half as many fit in the least growth of the heap, and 1.3 million wait with no throttle.
+		if most.Load() > 1_100_000 {
 			t.Errorf("%d of %d holders were waiting at once", most.Load(), 8*n)
 		}
 	}, "GOGC=100")
