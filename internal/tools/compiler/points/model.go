@@ -24,7 +24,7 @@ func (s *solver) look(c *call, m Model) {
 		}
 		bit := uint32(1) << min(i, 31)
 		if m.Stores&bit != 0 {
-			if c.sig != nil && c.sig.Variadic() && i == len(c.args)-1 {
+			if c.isVariadic(i) {
 				elements := new(Cell)
 				s.load(elements, arg)
 				arg = elements
@@ -35,6 +35,9 @@ func (s *solver) look(c *call, m Model) {
 		if m.Keeps&bit != 0 {
 			s.sink(&Sink{Fate: Unread, Value: arg, In: c.in, At: c.at})
 		}
+		if m.Interns&bit != 0 {
+			s.intern(c, arg, c.in.resolve(c.sig.Params().At(i).Type()))
+		}
 		if m.Fills&bit != 0 {
 			s.fill(c, arg)
 		}
@@ -42,7 +45,13 @@ func (s *solver) look(c *call, m Model) {
 			s.put(c.results[0], "", arg)
 		}
 		if (m.Wraps|m.Blames)&bit != 0 {
-			s.wrap(c, s.wrapper(c, arg), m.Wraps&bit != 0, m.Blames&bit != 0)
+			parts := s.wrapper(c, arg)
+			if s.wrap(c, parts, m.Wraps&bit != 0, m.Blames&bit != 0); m.Blames&bit != 0 {
+				failure := s.newNode(Memory, c.in, c.at)
+				failure.failure = true
+				s.put(failure.content, "", parts)
+				s.wrap(c, s.cellOf(Pointer{Node: failure}), false, true)
+			}
 		}
 		if m.Extracts && i == 1 {
 			found := s.wrapper(c, s.unwrapped(c, c.args[0]))
@@ -70,12 +79,10 @@ func (s *solver) look(c *call, m Model) {
 		s.deep(arg, func(p Pointer) bool {
 			if p.Node.Kind == Box {
 				s.callWellKnown(c, p.Node)
-				if m.Interns&bit != 0 {
-					s.sink(&Sink{Fate: Unread, Value: s.cellOf(p), In: c.in, At: c.at})
-				}
-				if m.WrapsErrors && mayWrap(c) && methodOf(p.Node.dynamic.Type, "Error") != nil {
-					s.add(c.results[0], p)
-				}
+			}
+			// Any function may fail with an error that it finds in an operand, as a pipe's Read does.
+			if p.Node.isError() && (m.WrapsErrors && mayWrap(c) || !c.isVariadic(i)) {
+				s.wrap(c, s.cellOf(p), false, true)
 			}
 			return p.Node.Kind != Closure
 		})
@@ -88,6 +95,32 @@ func (s *solver) look(c *call, m Model) {
 		s.add(c.results[0], Pointer{Node: s.newNode(Memory, c.in, c.at)})
 		for _, result := range c.results[1:] {
 			s.add(result, s.anything())
+		}
+	}
+}
+
+func (c *call) isVariadic(operand int) bool {
+	return c.sig != nil && c.sig.Variadic() && operand == len(c.args)-1
+}
+
+func (n *Node) isError() bool {
+	return n.failure || n.Kind == Box && methodOf(n.dynamic.Type, "Error") != nil
+}
+
+// intern keeps v, a t, all but the strings that are not in an interface, which it copies.
+func (s *solver) intern(c *call, v *Cell, t boundType) {
+	switch u := t.Underlying().(type) {
+	case *types.Struct:
+		for f := range u.Fields() {
+			field := new(Cell)
+			s.get(field, v, flow.Step(f.Name()))
+			s.intern(c, field, t.in.resolve(f.Type()))
+		}
+	case *types.Array:
+		s.intern(c, v, t.in.resolve(u.Elem()))
+	default:
+		if _, basic := u.(*types.Basic); !basic || u == types.Typ[types.UnsafePointer] {
+			s.sink(&Sink{Fate: Unread, Value: v, In: c.in, At: c.at})
 		}
 	}
 }

@@ -88,7 +88,7 @@ type Model struct {
 	Lends, Keeps uint32
 	// Explores is set if it may call any exported method, with any part of the operand.
 	Explores bool
-	// Blames has those that its error may hold, and Interns those whose interfaces it keeps.
+	// Blames has those that its error may hold, and Interns those that it keeps but for their strings.
 	Blames, Interns uint32
 	// WrapsErrors is set if its result holds those of its operands that are errors, and
 	// Extracts if it stores some part of its first operand through its second.
@@ -132,6 +132,7 @@ type Node struct {
 	dynamic  boundType // of a Box
 	yield    []*Cell   // the variables of the loop that a Closure stands for
 	operand  bool      // the Input is a parameter
+	failure  bool      // the Memory is an error that a modelled function made
 	probed   *Node     // the closure that an Input is an argument of
 	own      []flow.Path
 	hot      []flow.Path

@@ -57,6 +57,42 @@ func interned(s arc.String) {
 	_ = unique.Make[any](s.View()) // WARNING `is given to unique.Make`
 }
 
+type series struct {
+	name  string
+	first [1]*byte
+}
+
+func internedPointer(s arc.String, b arc.Bytes) {
+	_ = unique.Make(series{name: s.View()})
+	_ = unique.Make(&b.Data()[0])                          // WARNING `is given to unique.Make`
+	_ = unique.Make(series{first: [1]*byte{&b.Data()[0]}}) // WARNING `is given to unique.Make`
+}
+
+func throughPipe(s string) error {
+	r, w := io.Pipe()
+	w.CloseWithError(errors.New(arc.NewString(s).View()))
+	_, err := io.ReadAll(r)
+	return err // WARNING `is returned`
+}
+
+func modelledThroughPipe(s string) error {
+	r, w := io.Pipe()
+	_, err := os.Open(arc.NewString(s).View())
+	r.CloseWithError(err)
+	_, err = fmt.Fprintln(w, "text")
+	return err // WARNING `is returned`
+}
+
+func wrapsModelled(s string) error {
+	_, err := os.Open(arc.NewString(s).View())
+	return fmt.Errorf("load: %w", err) // WARNING `is returned`
+}
+
+func printsError(w io.Writer, s string) error {
+	_, err := fmt.Fprintln(w, errors.New(arc.NewString(s).View()))
+	return err
+}
+
 type label struct{ text string }
 
 func (l label) String() string { seenText = l.text; return "" }
