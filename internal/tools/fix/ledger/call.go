@@ -89,6 +89,7 @@ func (c *checker) invoke(call ownership.Call, s site) []id {
 		c.pass(call, s, i, v, contract)
 	}
 	if c.isDisruptive(call) {
+		c.doubtLenders()
 		c.forget()
 	}
 	switch endingOf(call) {
@@ -151,7 +152,7 @@ func (c *checker) pass(call ownership.Call, s site, i int, v id, contract owners
 		if !c.writes(call, i) {
 			break
 		}
-		if c.structOf(own) != nil && (i >= call.FirstArg() || !ownership.WantsPointer(call.Func)) {
+		if c.doubtLenders(); c.structOf(own) != nil && (i >= call.FirstArg() || !ownership.WantsPointer(call.Func)) {
 			for _, f := range c.fieldsOf(own) {
 				c.surrender(c.read(c.fieldPlace(v, f, e)), f.Type(), e)
 			}

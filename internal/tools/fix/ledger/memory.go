@@ -220,6 +220,7 @@ func (c *checker) write(p place, v id) {
 	}
 	if c.isReference(p.typ) && p.owns {
 		old := c.peek(p)
+		c.doubtLenders()
 		c.add(v, -1)
 		if c.add(old, +1); c.s.at(old).count > 0 {
 			c.s.at(old).origin = overwritten{p.expr}
@@ -372,6 +373,7 @@ func (c *checker) clear(v id, e ast.Expr) {
 		c.refuse(e, Unfollowed, "it is not known which elements %s has", c.text(e))
 	}
 	if x.spent = nil; !x.local {
+		c.doubtLenders()
 		for _, each := range c.elements(v, e) {
 			c.transfer(each, program.ElemType(c.Info.TypeOf(e)), +1)
 		}

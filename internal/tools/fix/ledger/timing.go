@@ -173,6 +173,24 @@ func (c *checker) isAlive(x *node) bool {
 	return !x.acquired && !x.orphan && (x.from == none || c.isAlive(c.s.at(x.from)))
 }
 
+// doubtLenders notes that memory which the function did not make may have let go of what was
+// in it. A variable that was lent any of that may now be all that keeps it alive.
+func (c *checker) doubtLenders() {
+	held, _ := c.holders()
+	for v := range held {
+		x := c.s.at(v)
+		if x.kind != reference || x.isNil || x.inert {
+			continue
+		}
+		for x.from != none {
+			x = c.s.at(x.from)
+		}
+		if !x.acquired && !x.local && (x.operand == nil || x.kind != reference) {
+			x.orphan = true
+		}
+	}
+}
+
 // postponed deals with an object that only the compiler's version has alive at an event.
 func (c *checker) postponed(v id, at ast.Node, e event, alone bool) {
 	x := c.s.at(v)
