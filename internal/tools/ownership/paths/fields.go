@@ -2,6 +2,7 @@ package paths
 
 import (
 	"go/types"
+	"maps"
 	"slices"
 )
 
@@ -52,6 +53,13 @@ func (e *evidence) of(field *types.Var) *fieldUse {
 		e.fields[field] = u
 	}
 	return u
+}
+
+// agrees reports whether the same fields are filled and released as in other.
+func (e *evidence) agrees(other *evidence) bool {
+	return maps.EqualFunc(e.fields, other.fields, func(u, v *fieldUse) bool {
+		return u.released == v.released && (u.filled.Node == nil) == (v.filled.Node == nil)
+	})
 }
 
 func (e *evidence) release(field *types.Var, guarded bool) {

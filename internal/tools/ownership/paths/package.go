@@ -27,8 +27,12 @@ type Package struct {
 }
 
 // rounds is how often a package is explored: to find the roles of its fields,
-// to find what follows from those, and with both.
-const rounds = 3
+// to find what follows from those, and with both. What goes through recursive calls
+// shows later, so the checker goes on, up to maxRounds, until no field's use changes.
+const (
+	rounds    = 3
+	maxRounds = 5
+)
 
 // Analyze explores the functions in files, which are some or all of those of pkg.
 func Analyze(env Env, pkg *types.Package, files []*ast.File) *Package {
@@ -52,7 +56,8 @@ func Analyze(env Env, pkg *types.Package, files []*ast.File) *Package {
 			return cmp.Compare(ownership.FuncName(a.funcOf(d)), ownership.FuncName(a.funcOf(e)))
 		})
 	}
-	for a.round = range rounds {
+	for round := 0; round < rounds || round < maxRounds && a.checking && !a.evidence.agrees(a.known); round++ {
+		a.round = round
 		a.known, a.evidence = a.evidence, newEvidence()
 		maps.Copy(a.evidence.initializers, a.known.initializers)
 		a.before, a.findings = a.findings, make(map[ast.Node]*finding)

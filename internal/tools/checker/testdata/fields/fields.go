@@ -303,3 +303,31 @@ func (w *window) showSecond(a col.Array) { w.part = a.Child(1) }
 func windowOn(w *window) col.Array { return w.part }
 
 func closeWindow(w *window) { windowOn(w).Release() }
+
+// All that is known of ends comes through recursive calls.
+type runs struct {
+	col.Array
+	ends, values col.Array
+}
+
+func build(depth int) col.Array {
+	if depth == 0 {
+		return col.NewArray()
+	}
+	return makeRuns(depth - 1)
+}
+
+func makeRuns(depth int) *runs {
+	return &runs{ends: build(depth), values: build(depth)}
+}
+
+func (r *runs) Release() { r.values.Release() } // want `Release does not release field ends`
+
+var observe func(any)
+
+func mark(a col.Array) {
+	observe(a)
+	if r, ok := a.(*runs); ok {
+		mark(r.ends)
+	}
+}
