@@ -82,6 +82,9 @@ func (c *checker) invoke(call ownership.Call, s site) []id {
 			c.transfer(v, as, -1)
 		}
 	}
+	if call.Func == nil && len(contract.Consumes) > 0 && c.isWatched() {
+		c.tick(call.Expr, gauge) // the compiler's version holds what it gives until the call returns
+	}
 	if !isAccessor(call) {
 		c.tickAtCall(call)
 	}

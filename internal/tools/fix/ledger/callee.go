@@ -204,14 +204,36 @@ func (l *Ledger) observes(fn *types.Func) bool {
 	if !ok && fn.Pkg() != nil && !l.prog.Prog.IsDependency(fn.Pkg()) {
 		l.observers[fn] = false
 		if d := l.bodyOf(fn); d != nil {
-			is = program.Contains(d.Decl, func(id *ast.Ident) bool {
-				callee, _ := d.Info.Uses[id].(*types.Func)
-				return callee != nil && l.observes(callee.Origin())
-			})
+			is = l.observesIn(d.Info, d.Decl)
 		}
 		l.observers[fn] = is
 	}
 	return is
+}
+
+func (l *Ledger) observesIn(info *types.Info, n ast.Node) bool {
+	return program.Contains(n, func(id *ast.Ident) bool {
+		callee, _ := info.Uses[id].(*types.Func)
+		return callee != nil && l.observes(callee.Origin())
+	})
+}
+
+// isWatched reports whether this function may call back code that reads a gauge: one of its users
+// in the package does so in a loop over a function, or in a literal that takes references.
+func (c *checker) isWatched() bool {
+	return c.decl.Obj != nil && slices.ContainsFunc(c.decl.Decls, func(d *program.Declaration) bool {
+		uses := func(id *ast.Ident) bool { return d.Info.Uses[id] != nil && d.Info.Uses[id].Pos() == c.decl.Obj.Pos() }
+		return program.Contains(d.Decl, uses) && program.Contains(d.Decl, func(n ast.Node) bool {
+			switch n := n.(type) {
+			case *ast.RangeStmt:
+				_, isFunc := ownership.Callable(d.Info.TypeOf(n.X))
+				return isFunc && c.observesIn(d.Info, n.Body)
+			case *ast.FuncLit:
+				return c.mentionsTracked(d.Info, n.Type) && c.observesIn(d.Info, n.Body)
+			}
+			return false
+		})
+	})
 }
 
 // An ending is what a call means for the path that it is on.
