@@ -66,10 +66,10 @@ func (n *node) lifetime() *scope {
 }
 
 // settleHomes makes v the home of the sites that it leads to, unless they have
-// one that lasts longer. Variables come in order of declaration.
+// one that lasts longer, or are made before v is. Variables come in order of declaration.
 func (g *graph) settleHomes(v *Var) {
 	g.visit(v.node.contents, func(n *node) bool {
-		if o := ownerOf(n); o != nil && o.site != nil && v.scope.outlives(o.lifetime()) && g.mayLeadTo(v.Obj.Type(), n) {
+		if o := ownerOf(n); o != nil && o.site != nil && v.Obj.Pos() < o.syntax.End() && v.scope.outlives(o.lifetime()) && g.mayLeadTo(v.Obj.Type(), n) {
 			o.site.Home = v
 		}
 		_, isMethodValue := n.syntax.(*ast.SelectorExpr)

@@ -8,6 +8,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
+	"maps"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -442,4 +444,28 @@ func memoryInStandardWrappers() {
 	}()
 	keptReader = nil
 	await(5)
+}
+
+type walkError struct{ walk iter.Seq2[int, int] }
+
+func (*walkError) Error() string { return "walk" }
+
+func listed(a arc.Array[int]) (all []arc.Array[int]) { return append(all, a) }
+
+// A variable reaches memory that was made before it was declared.
+//
+// Prints: 7
+func memoryOlderThanItsVariable() {
+	var err error
+	{
+		numbers := arc.NewArray[int]()
+		numbers.Append(7)
+		all := listed(numbers)
+		err = &walkError{all[0].All()}
+	}
+	var walk iter.Seq2[int, int]
+	{
+		walk = err.(*walkError).walk
+	}
+	say(fmt.Sprint(maps.Collect(walk)[0]))
 }
