@@ -131,8 +131,8 @@ func TestLeavesAlone(t *testing.T) {
 	for pos, reason := range want {
 		t.Errorf("%v is not left because %s", pos, reason)
 	}
-	if removed != 2 {
-		t.Errorf("%d calls are removed, and only those of converts and watch should be", removed)
+	if removed != 1 {
+		t.Errorf("%d calls are removed, and only that of converts should be", removed)
 	}
 }
 

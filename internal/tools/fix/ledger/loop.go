@@ -81,6 +81,9 @@ func (c *checker) next(s *ast.RangeStmt, t types.Type) bool {
 		}
 		for i := range yield.Params().Len() {
 			if t := yield.Params().At(i).Type(); c.s.at(c.held()).contract.Consumed(i) {
+				if c.isTracked(t) && c.observesIn(c.Info, s.Body) {
+					c.refuse(s.X, Later, "%s would be alive until the end of its turn", c.text(yielded{s.X}))
+				}
 				values[i] = c.acquire(t, yielded{s.X})
 			} else {
 				values[i] = c.unknown(t, yielded{s.X})

@@ -16,7 +16,7 @@ func given() iter.Seq[lib.Array] {
 }
 
 func watch() (alive int) {
-	for a := range given() {
+	for a := range given() { // LEFT until the end of its turn
 		a.Release()
 		alive += CurrentAlloc()
 	}
