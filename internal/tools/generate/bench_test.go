@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -85,6 +86,23 @@ func TestTwinGrowsLinearly(t *testing.T) {
 	}
 	if small, large := size(20), size(200); large > 11*small {
 		t.Errorf("a function ten times the size has a twin of %d bytes, against %d", large, small)
+	}
+}
+
+// Every append to one variable is live through all the others.
+func TestManyAppendsAllocateInProportion(t *testing.T) {
+	t.Setenv("ARCCACHE", "off")
+	m := testmod.New(t)
+	allocated := func(stanzas int) uint64 {
+		var before, after runtime.MemStats
+		m.Write("p.go", program(1, stanzas))
+		runtime.ReadMemStats(&before)
+		run(t, m)
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	if small, large := allocated(20), allocated(200); large > 20*small {
+		t.Errorf("a function ten times the size allocates %d bytes, against %d", large, small)
 	}
 }
 

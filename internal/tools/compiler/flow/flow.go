@@ -42,6 +42,8 @@ type Func struct {
 	Results []*Holder
 
 	captures []*types.Var
+
+	cyclic []bool // by block, once Repeats has been called
 }
 
 // A Reg is a register. Zero is none, and stands for any value that points nowhere.

@@ -40,8 +40,9 @@ func (j *judgement) keepAll() *keeper {
 	if len(j.sites) == 0 {
 		return k
 	}
-	findUses(j.graph.Root, j.sites, j.sitesReached, j.sitesOf)
-	for _, s := range j.sites {
+	sites := k.unproved()
+	findUses(j.graph.Root, sites, j.sitesReached, j.sitesOf)
+	for _, s := range sites {
 		s.findRange(j.Func, j.overwritten)
 		k.decide(s)
 	}

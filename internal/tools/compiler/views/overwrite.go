@@ -92,7 +92,7 @@ func (j *judgement) isOnePlace(p points.Pointer) bool {
 		}
 	}
 	for in, at := n.In, n.At; in != nil; in, at = in.Parent, in.Call {
-		if in.Shared || in.Via != nil || pathExists(at, at, nil) {
+		if in.Shared || in.Via != nil || in.Func.Repeats(at) {
 			return false
 		}
 	}

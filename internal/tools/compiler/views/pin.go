@@ -222,7 +222,7 @@ func (j *judgement) pin(base flow.Base, in *flow.Instr) *Pin {
 		if !isFirm(mark) || mark.Point.Side == flow.Leaving || slices.Contains(j.pins.Sets[mark.Point], p) {
 			continue
 		}
-		if j.pins.Sets[mark.Point] = append(j.pins.Sets[mark.Point], p); p.Entry || len(defs) > 1 || pathExists(mark, mark, nil) {
+		if j.pins.Sets[mark.Point] = append(j.pins.Sets[mark.Point], p); p.Entry || len(defs) > 1 || j.Repeats(mark) {
 			j.repins[mark], j.pins.Changes = true, append(j.pins.Changes, def.Syntax.Pos())
 		}
 	}
@@ -231,7 +231,7 @@ func (j *judgement) pin(base flow.Base, in *flow.Instr) *Pin {
 
 // repinInLoop notes where the pin of e, which in needs, may be set again.
 func (j *judgement) repinInLoop(in *flow.Instr, e ast.Expr) {
-	if !pathExists(in, in, nil) {
+	if !j.Repeats(in) {
 		return
 	}
 	// If it can be, the noise is at the top of the loop, so as to spare the rest of the turn.

@@ -27,13 +27,14 @@ type liveRange struct {
 
 // findUses fills in the uses and carriers of the sites of an instance.
 func findUses(in *points.Instance, sites []*site, reached func(*points.Cell, func(*site, *points.Node)), sitesOf map[*points.Node][]*site) {
+	wanted := map[*site]bool{}
 	for _, s := range sites {
-		s.liveRange = liveRange{uses: map[*flow.Instr][]flow.Reg{}, carriers: map[flow.Reg]bool{}}
+		wanted[s], s.liveRange = true, liveRange{uses: map[*flow.Instr][]flow.Reg{}, carriers: map[flow.Reg]bool{}}
 	}
 	leadsTo := make([][]*site, len(in.Regs))
 	for r, c := range in.Regs {
 		reached(c, func(s *site, _ *points.Node) {
-			if !s.carriers[flow.Reg(r)] {
+			if wanted[s] && !s.carriers[flow.Reg(r)] {
 				s.carriers[flow.Reg(r)], leadsTo[r] = true, append(leadsTo[r], s)
 			}
 		})
@@ -47,7 +48,7 @@ func findUses(in *points.Instance, sites []*site, reached func(*points.Cell, fun
 			} else if i == 0 && (at.Op == flow.Use || at.Op == flow.Store) {
 				for _, p := range in.Regs[r].Pointers() {
 					for _, s := range sitesOf[p.Node] {
-						if p.Path.IsWhole() && p.IsView() {
+						if wanted[s] && p.Path.IsWhole() && p.IsView() && !slices.Contains(s.uses[at], r) {
 							s.uses[at] = append(s.uses[at], r)
 						}
 					}
@@ -205,7 +206,11 @@ func (t *timeline) run(s *site, birth anchors, lent *flow.Holder, stop func(*flo
 			stack = append(stack, next)
 		}
 	}
-	flowTo(s.at, state{anchors: birth, borrowed: lent != nil, unpinned: s.unpinned})
+	for _, source := range append(slices.Clip(s.members), s) {
+		if source.at != nil {
+			flowTo(source.at, state{anchors: birth, borrowed: lent != nil, unpinned: s.unpinned})
+		}
+	}
 	for len(stack) > 0 {
 		at := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]

@@ -27,6 +27,8 @@ type site struct {
 	reported, lent bool
 	// unpinned is set if the callee found the owner in memory that may be the collector's.
 	unpinned bool
+	// members is set, in place of all the above, if it stands for a group of sites.
+	members []*site
 
 	liveRange
 }
@@ -158,9 +160,10 @@ func (j *judgement) reachOf(c *points.Cell) *reach {
 	}
 	r = new(reach)
 	j.reaches[c] = r
+	seen := map[*points.Node]bool{}
 	c.Reach(func(p points.Pointer) bool {
-		if p.IsView() && !slices.Contains(r.views, p.Node) {
-			r.views = append(r.views, p.Node)
+		if p.IsView() && !seen[p.Node] {
+			seen[p.Node], r.views = true, append(r.views, p.Node)
 		}
 		if closureSyntax(p.Node) != nil && p.Node.In.Func.Decl == j.Decl {
 			r.closures = append(r.closures, p.Node)
