@@ -65,6 +65,9 @@ func TestProgramsPrintTheSame(t *testing.T) {
 	if t.Logf("%d of %d calls are left", left, removed+left); removed == 0 || 5*left > removed+left {
 		t.Error("that is more than a fifth")
 	}
+	if text := m.Read("after/iterator-passed-on/main.go"); strings.Count(text, "//arc:consumes") != 3 {
+		t.Errorf("each of three iterators gives its values:\n%s", text)
+	}
 	if result, err := generate.Run(cfg); err != nil || len(result.Warnings) > 0 {
 		t.Fatal(err, result.Warnings)
 	}

@@ -80,6 +80,8 @@ func (c *checker) endScope(n ast.Node, in []*state) []*state {
 			case !within(v.Pos(), n) || c.isDeferred(v, true):
 			case c.isDeferred(v, false):
 				c.s.ended[v] = true
+			case !program.IsRule(c.s.at(c.s.vars[v]).contract):
+				// It is a function value, which a literal that is followed later may have captured.
 			default:
 				if value := c.s.vars[v]; len(c.assignments[v]) > 0 && !c.s.at(value).isNil && c.outlivesBlock(v, n) {
 					c.s.top().kept = append(c.s.top().kept, value)
