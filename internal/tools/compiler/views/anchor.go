@@ -66,12 +66,15 @@ func (a anchors) without(gone func(*flow.Holder) bool) anchors {
 	return a
 }
 
+// meet returns what is sure where a way on which a holds joins one on which b does.
+// Repeated meets into a come to rest: a ceases to be forever once, its holders only
+// go, and its flags only come while it has a caller, and only go after that.
 func (a anchors) meet(b anchors) anchors {
 	switch {
-	case a.flags&forever != 0:
-		return b
 	case b.flags&forever != 0:
 		return a
+	case a.flags&forever != 0:
+		return b
 	}
 	a.flags = (a.flags | a.implied()) & (b.flags | b.implied()) & (a.flags | b.flags)
 	return a.without(func(h *flow.Holder) bool { return !b.has(h) })
