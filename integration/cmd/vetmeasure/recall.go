@@ -93,15 +93,7 @@ func recall(random *rand.Rand, n int, only *regexp.Regexp) error {
 func releases(pkg vetcmd.Package, known []vetcmd.Report) (sites []site) {
 	for _, file := range pkg.Pass.Files {
 		for n := range ast.Preorder(file) {
-			var list []ast.Stmt
-			switch n := n.(type) {
-			case *ast.BlockStmt:
-				list = n.List
-			case *ast.CaseClause:
-				list = n.Body
-			case *ast.CommClause:
-				list = n.Body
-			}
+			list := ownership.StatementsOf(n)
 			for i, stmt := range list {
 				receiver, at := released(pkg.Pass.TypesInfo, stmt), pkg.Pass.Fset.Position(stmt.Pos())
 				if receiver != nil && !slices.ContainsFunc(known, func(r vetcmd.Report) bool {

@@ -14,6 +14,10 @@ import (
 func (u *unit) summarizeCompiled(info *types.Info, file *ast.File, summaries map[*types.Func]ownership.Summary) {
 	declarations(info, file, func(fn *types.Func, doc *ast.CommentGroup, body *ast.BlockStmt) {
 		sig, source := fn.Signature(), ownership.FromRule
+		if ownership.IsIrregular(doc) {
+			summaries[fn] = ownership.IrregularSummary(sig)
+			return
+		}
 		c, found, _ := ownership.OwnDirectives(fn, doc)
 		if found {
 			source = ownership.FromDirective

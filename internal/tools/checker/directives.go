@@ -43,9 +43,9 @@ func (c *checker) checkDirectives() silence {
 			continue
 		}
 		stated := ownership.StatedValues(c.TypesInfo, file)
-		documents := stated.Docs
+		documents, functions := stated.Docs, map[*ast.CommentGroup]bool{}
 		declarations(c.TypesInfo, file, func(fn *types.Func, doc *ast.CommentGroup, _ *ast.BlockStmt) {
-			documents[doc] = true
+			documents[doc], functions[doc] = true, true
 			_, _, problems := ownership.OwnDirectives(fn, doc)
 			for _, p := range problems {
 				c.report("directive", p.Pos, "%s", p.Message)
@@ -62,10 +62,14 @@ func (c *checker) checkDirectives() silence {
 					if !documents[group] {
 						c.report("directive", comment.Pos(), "//arc:%s has no effect here: put it in the doc comment of a function or method, or of a function type or a field that has one", name)
 					}
+				case name == "irregular":
+					if !functions[group] {
+						c.report("directive", comment.Pos(), "//arc:irregular has no effect here: put it in the doc comment of a function or method")
+					}
 				case name == "manual":
-					c.report("directive", comment.Pos(), "//arc:manual has no effect here: it is for a function in ARC source, and all of this file counts by hand")
+					c.report("directive", comment.Pos(), "//arc:manual has no effect here: it is for ARC source, and all of this file counts by hand")
 				case name != "ignore":
-					c.report("directive", comment.Pos(), "unknown directive //arc:%s: there are //arc:consumes, //arc:borrowed, //arc:manual and //arc:ignore", name)
+					c.report("directive", comment.Pos(), "unknown directive //arc:%s: there are //arc:consumes, //arc:borrowed, //arc:irregular, //arc:manual and //arc:ignore", name)
 				}
 			}
 		}

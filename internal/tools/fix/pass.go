@@ -148,7 +148,7 @@ func (p *pass) choose() {
 		for n := range ast.Preorder(src.Syntax) {
 			if _, isField := n.(*ast.Field); isField && src.ByNode[n] != nil {
 				fn := src.ByNode[n].Obj.(*types.Func)
-				p.wasObscure[ownership.QualifiedName(fn)] = src.TermsOf(fn) != nil && src.TermsOf(fn).Obstacle != ""
+				p.wasObscure[ownership.QualifiedName(fn)] = src.TermsOf(fn).IsObscure()
 			}
 		}
 		p.files, p.byPath[f.path] = append(p.files, f), f
@@ -173,8 +173,7 @@ func newUnit(l *ledger.Ledger, f *file, d *program.Declaration) *unit {
 		return ops[e] == nil
 	})
 	if fn, ok := d.Obj.(*types.Func); ok {
-		terms := d.TermsOf(fn)
-		u.obscure = terms != nil && terms.Obstacle != "" || fn.Signature().TypeParams() != nil || fn.Signature().RecvTypeParams() != nil
+		u.obscure = d.TermsOf(fn).IsObscure() || fn.Signature().TypeParams() != nil || fn.Signature().RecvTypeParams() != nil
 		u.contract = d.ContractOf(fn)
 		if u.before = ownDirectives(d, u.contract); ownership.IsManual(d.Decl) {
 			u.final, u.why = true, &refusal{f.lineOf(d.Decl.Pos()), "it is marked //arc:manual", ""}

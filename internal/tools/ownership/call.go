@@ -102,3 +102,16 @@ func IsPointer(t types.Type) bool {
 	_, ok := Core(t).(*types.Pointer)
 	return ok
 }
+
+// StatementsOf returns the list of statements that n has, if it is a block or a clause.
+func StatementsOf(n ast.Node) []ast.Stmt {
+	switch n := n.(type) {
+	case *ast.BlockStmt:
+		return n.List
+	case *ast.CaseClause:
+		return n.Body
+	case *ast.CommClause:
+		return n.Body
+	}
+	return nil
+}

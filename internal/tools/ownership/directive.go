@@ -74,13 +74,16 @@ func OwnDirectives(fn *types.Func, doc *ast.CommentGroup) (c Contract, found boo
 // Such a function counts by hand, though it is in ARC source.
 func IsManual(n ast.Node) bool {
 	decl, ok := n.(*ast.FuncDecl)
-	return ok && saysManual(decl.Doc)
+	return ok && says(decl.Doc, "manual")
 }
 
-func saysManual(doc *ast.CommentGroup) bool {
+// IsIrregular reports whether a function's doc comment says that no contract describes it.
+func IsIrregular(doc *ast.CommentGroup) bool { return says(doc, "irregular") }
+
+func says(doc *ast.CommentGroup, directive string) bool {
 	return doc != nil && slices.ContainsFunc(doc.List, func(line *ast.Comment) bool {
 		name, _, _ := ParseDirective(line.Text)
-		return name == "manual"
+		return name == directive
 	})
 }
 
@@ -96,7 +99,7 @@ func ManualStructs(f *ast.File) map[*ast.TypeSpec]*ast.CommentGroup {
 			if !group.Lparen.IsValid() {
 				doc = group.Doc
 			}
-			if _, isStruct := spec.Type.(*ast.StructType); isStruct && !spec.Assign.IsValid() && spec.TypeParams == nil && saysManual(doc) {
+			if _, isStruct := spec.Type.(*ast.StructType); isStruct && !spec.Assign.IsValid() && spec.TypeParams == nil && says(doc, "manual") {
 				manual[spec] = doc
 			}
 		}
@@ -137,7 +140,9 @@ func AssignedFields(info *types.Info, files []*ast.File) map[*types.Var]bool {
 			case *ast.AssignStmt:
 				note(n.Lhs...)
 			case *ast.UnaryExpr:
-				note(n.X)
+				if n.Op == token.AND {
+					note(n.X)
+				}
 			}
 			return !IsManual(n)
 		})

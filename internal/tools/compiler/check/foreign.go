@@ -27,15 +27,15 @@ func (a *Analysis) checkForeignCall(e *ast.CallExpr) {
 		switch {
 		case a.Counting.IsForeign(t) && slices.Contains([]string{"copy", "clear", "delete"}, call.Builtin):
 			a.refuseInPlace(e.Pos(), t)
-		case call.Builtin == "append" || call.Builtin == "copy":
+		case call.Builtin == "append" && !a.IsManual(e) || call.Builtin == "copy":
 			a.checkShared(e.Pos(), program.ElemType(t))
 		}
 	}
 	t := a.TermsOf(call.Func)
 	for i, arg := range e.Args {
 		// Only as an interface can a reference reach a parameter of another type.
-		if t != nil && a.Counted(arg) && !a.Counting.Counted(call.ArgType(i)) && t.Summary.Use(call.FirstArg()+i) == ownership.Consumes {
-			a.refuse(arg.Pos(), "%s takes over a reference that it is given as an interface: call it from a file that counts by hand", call.Func.Name())
+		if t != nil && !a.IsManual(e) && a.Counted(arg) && !a.Counting.Counted(call.ArgType(i)) && t.Summary.Use(call.FirstArg()+i) == ownership.Consumes {
+			a.refuse(arg.Pos(), "%s takes over a reference that it is given as an interface: mark the statement //arc:manual, and count that by hand", call.Func.Name())
 		}
 	}
 }

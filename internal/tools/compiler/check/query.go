@@ -90,7 +90,7 @@ func (a *Analysis) RangeCall(s *ast.RangeStmt) (ownership.Call, bool) {
 
 // BuiltinReleases reports whether a call of a built-in function may release references.
 func (a *Analysis) BuiltinReleases(call ownership.Call) bool {
-	return slices.Contains([]string{"append", "clear", "copy", "delete"}, call.Builtin) &&
+	return slices.Contains([]string{"append", "clear", "copy", "delete"}, call.Builtin) && !a.IsManual(call.Expr) &&
 		a.Counting.PointsToCounted(a.Info.TypeOf(call.Expr.Args[0]))
 }
 

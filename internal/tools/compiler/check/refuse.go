@@ -70,7 +70,13 @@ func (a *Analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 	if op := a.ForeignOperation(fn, sel, a.Counting); op != "" {
 		cure = strings.Replace(program.ByHand[op], "the zero handle", "nil", 1)
 	}
+	for a.isInstantiation(a.Parent(use), use) {
+		use = a.Parent(use)
+	}
+	call, _ := a.Parent(use).(*ast.CallExpr)
+	called := call != nil && ast.Unparen(call.Fun) == use
 	switch obstacle := a.Obstacle(fn); {
+	case called && a.IsManual(call) && (cure != "" || obstacle != ""):
 	case cure == "" && obstacle != "":
 		a.refuse(id.Pos(), "cannot call %s from ARC source: %s", ownership.FuncName(fn), obstacle)
 		return
@@ -89,10 +95,7 @@ func (a *Analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 			a.checkInstance(id, t.Obj(), t.TypeArgs())
 		}
 	}
-	for a.isInstantiation(a.Parent(use), use) {
-		use = a.Parent(use)
-	}
-	if call, ok := a.Parent(use).(*ast.CallExpr); !ok || ast.Unparen(call.Fun) != use {
+	if !called {
 		var how string
 		if sig, ok := a.Info.TypeOf(use.(ast.Expr)).(*types.Signature); ok && a.CallsBackUnheld(fn, sig) {
 			how = "does not hold the values that it gives its callback"
@@ -199,12 +202,12 @@ func (a *Analysis) checkKeptMethodValues() {
 func Directives(s *program.File) (problems []ownership.Problem) {
 	stated := ownership.StatedValues(s.Info, s.Syntax)
 	read, problems := stated.Docs, stated.Problems
-	manual := map[*ast.CommentGroup]bool{}
+	manual, functions := map[*ast.CommentGroup]bool{}, map[*ast.CommentGroup]bool{}
 	for _, d := range s.ByNode {
 		manual[d.Doc] = ownership.IsManual(d.Decl)
 		if fn, ok := d.Obj.(*types.Func); ok && d.File == s {
 			_, _, wrong := ownership.OwnDirectives(fn, d.Doc)
-			problems, read[d.Doc] = append(problems, wrong...), true
+			problems, read[d.Doc], functions[d.Doc] = append(problems, wrong...), true, true
 		}
 	}
 	for _, doc := range ownership.ManualStructs(s.Syntax) {
@@ -214,12 +217,20 @@ func Directives(s *program.File) (problems []ownership.Problem) {
 		for _, comment := range group.List {
 			switch name, _, ok := ownership.ParseDirective(comment.Text); {
 			case !ok || name == "ignore" || name == "twin":
+			case name == "manual" && s.Marked(comment) != nil:
+				if len(program.ManualCalls(s.Info, s.Marked(comment))) == 0 {
+					problems = append(problems, problemf(comment.Pos(), "//arc:manual on a statement that calls no function or method: it does not cover the blocks inside, so mark their statements"))
+				}
 			case name == "manual":
 				if !manual[group] {
-					problems = append(problems, problemf(comment.Pos(), "misplaced //arc:manual: put it in the doc comment of a function or method, or of a struct type that is not generic"))
+					problems = append(problems, problemf(comment.Pos(), "misplaced //arc:manual: put it above a statement, or in the doc comment of a function, a method, or a struct type that is not generic"))
+				}
+			case name == "irregular":
+				if !functions[group] {
+					problems = append(problems, problemf(comment.Pos(), "misplaced //arc:irregular: put it in the doc comment of a function or method"))
 				}
 			case name != "consumes" && name != "borrowed":
-				problems = append(problems, problemf(comment.Pos(), "unknown directive //arc:%s: the directives are consumes, borrowed, manual and ignore", name))
+				problems = append(problems, problemf(comment.Pos(), "unknown directive //arc:%s: the directives are consumes, borrowed, irregular, manual and ignore", name))
 			case !read[group]:
 				problems = append(problems, problemf(comment.Pos(), "misplaced //arc:%s: put it in the doc comment of a function or method, or of a function type or a field that has one", name))
 			}

@@ -366,12 +366,14 @@ func (b *builder) claimResults(c *call, v *value) *value {
 		names = append(names, text.Ident(part.code.Parts[0].Text, part.typ))
 	}
 	for i, part := range slices.Backward(v.parts) {
-		switch {
-		case part.kind != place:
-		case c.contract.Result(i).Mode != ownership.Owned:
-			b.add(b.claim(c, names[i], part.typ))
-		case b.TermsOf(c.Func).ForgetsOnError(c.Sig, i):
+		if part.kind != place {
+			continue
+		}
+		if b.TermsOf(c.Func).ForgetsOnError(c.Sig, i) {
 			b.add(b.Rt("Forget(&$, $)", names[i], names[len(names)-1]))
+		}
+		if c.contract.Result(i).Mode != ownership.Owned {
+			b.add(b.claim(c, names[i], part.typ))
 		}
 	}
 	b.ownResults(v, names)

@@ -54,7 +54,7 @@ func (b *builder) planReturnMoves(results []ast.Expr) {
 // newOf returns e if it is a call of arc.New.
 func (b *builder) newOf(e ast.Expr) *ast.CallExpr {
 	if expr, ok := ast.Unparen(e).(*ast.CallExpr); ok {
-		if call, _ := ownership.ParseCall(b.Info, expr); program.IsRuntime(call, "New") {
+		if call, _ := ownership.ParseCall(b.Info, expr); program.IsRuntime(call, "New") && !b.IsManual(expr) {
 			return expr
 		}
 	}
@@ -183,7 +183,7 @@ func (b *builder) distinct(x, y ast.Expr) bool {
 // textKey returns the call of arc.NewString, and its name, if all that the String is for
 // is to be given to Map.Get. Then it need not be made.
 func (b *builder) textKey(get ownership.Call) (*ast.CallExpr, *ast.SelectorExpr) {
-	if b.optimizer.Off || b.extent != 0 || get.Method == nil || !program.IsRuntime(get, "Map.Get") ||
+	if b.optimizer.Off || b.extent != 0 || b.IsManual(get.Expr) || get.Method == nil || !program.IsRuntime(get, "Map.Get") ||
 		ownership.RuntimeType(b.Info.TypeOf(get.Method.X)) != "Map" || ownership.RuntimeType(get.ArgType(0)) != "String" {
 		return nil, nil
 	}

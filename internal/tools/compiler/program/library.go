@@ -156,24 +156,55 @@ func (c *Program) dealsInForeign(sig *types.Signature) bool {
 type terms struct {
 	ownership.Contract
 	Summary ownership.Summary
-	// Obstacle, if not empty, is why ARC source cannot call it.
-	Obstacle string
-	// ByHand, if not nil, is the release of a result that the compiler does not count. It is
-	// the only obstacle.
-	ByHand *types.Func
+	// obstacles has the reasons why ARC source cannot call it.
+	obstacles []obstacle
 }
 
-// Obstacle returns why d cannot call fn, or "". A value such as an arrow.Column is not counted,
-// so d may be given one only if it is seen to release such values itself.
+type obstacle struct {
+	why string
+	// ofValue is set if it is about the contract of a function value.
+	ofValue bool
+	// unless, if not nil, is the release of a result that the compiler does not count.
+	unless *types.Func
+}
+
+// IsObscure reports whether there is any reason why ARC source may not call the function.
+func (t *terms) IsObscure() bool { return t != nil && len(t.obstacles) > 0 }
+
+// HasObscureValue reports whether one is that the contract of a function value is not known.
+func (t *terms) HasObscureValue() bool {
+	return t != nil && slices.ContainsFunc(t.obstacles, func(o obstacle) bool { return o.ofValue })
+}
+
+// Obstacle returns why d cannot call fn outside a manual statement, or "". A value such as an
+// arrow.Column is not counted, so d may be given one only if it is seen to release such values itself.
 func (d *Declaration) Obstacle(fn *types.Func) string {
-	t := d.TermsOf(fn)
-	if t == nil || t.ByHand != nil && Contains(d.Decl, func(id *ast.Ident) bool {
-		used, ok := d.Info.Uses[id].(*types.Func)
-		return ok && ownership.QualifiedName(used) == ownership.QualifiedName(t.ByHand)
-	}) {
-		return ""
+	if d.IsIrregular(fn) {
+		return "it is marked //arc:irregular: " + countByHand
 	}
-	return t.Obstacle
+	if t := d.TermsOf(fn); t != nil {
+		for _, o := range slices.Backward(t.obstacles) {
+			if o.unless == nil || !d.mentions(o.unless) {
+				return o.why
+			}
+		}
+	}
+	return ""
+}
+
+const countByHand = "mark the statement //arc:manual, and count by hand what the call takes and gives"
+
+func (d *Declaration) mentions(fn *types.Func) bool {
+	if d.mentioned == nil {
+		d.mentioned = map[string]bool{}
+		for n := range ast.Preorder(d.Decl) {
+			id, _ := n.(*ast.Ident)
+			if used, ok := d.Info.Uses[id].(*types.Func); ok {
+				d.mentioned[ownership.QualifiedName(used)] = true
+			}
+		}
+	}
+	return d.mentioned[ownership.QualifiedName(fn)]
 }
 
 // TermsOf returns the terms of fn, or nil if it follows arc's own rule.
@@ -264,6 +295,9 @@ func (c *Program) calleeSummary(fn *types.Func) ownership.Summary {
 	}
 	if c.IsARC(fn) {
 		s := c.ContractOf(fn).Summary(fn.Signature(), ownership.FromRule)
+		if c.IsIrregular(fn) {
+			s = ownership.IrregularSummary(fn.Signature())
+		}
 		d := c.DeclarationOf(fn)
 		return s.With(d.StatedValues().Values(d.Obj.(*types.Func))...)
 	}
@@ -282,11 +316,14 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 		} else {
 			directive = ""
 		}
-		t.Obstacle = fmt.Sprintf("it is not known %s: %sadd to %s a [[func]] with the lines package = %q, names = [%q] and %s",
-			what, directive, ownership.ConfigName, fn.Pkg().Path(), ownership.FuncName(fn), config)
+		t.obstacles = append(t.obstacles, obstacle{why: fmt.Sprintf("it is not known %s: %sadd to %s a [[func]] with the lines package = %q, names = [%q] and %s",
+			what, directive, ownership.ConfigName, fn.Pkg().Path(), ownership.FuncName(fn), config)})
 	}
-	cannot := func(what string) {
-		t.Obstacle = what + ", which the compiler cannot count: call it from a file that counts by hand, or from an //arc:manual function"
+	unknownValue := func(name, what string) {
+		t.obstacles = append(t.obstacles, obstacle{why: c.unknownValue(fn, name, what), ofValue: true})
+	}
+	cannot := func(what string, unless *types.Func) {
+		t.obstacles = append(t.obstacles, obstacle{why: what + ", which the compiler cannot count: " + countByHand, unless: unless})
 	}
 
 	for i, v := range ownership.Operands(sig) {
@@ -298,17 +335,16 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 		switch use := s.Use(i); {
 		case c.KnowsValue(fn, i):
 		case c.givesForeign(v.Type()) && !told:
-			t.Obstacle = c.unknownValue(fn, name, "whether it takes over what "+name+" gives it")
+			unknownValue(name, "whether it takes over what "+name+" gives it")
 		case !counted && !c.ElementsAreForeign(v.Type()):
 		case use == ownership.Consumes && counted:
 			t.Consumes = append(t.Consumes, i)
 		case use == ownership.Keeps || s.Source == ownership.FromNothing && v != sig.Recv():
 			unknown("whether it takes over "+name, "//arc:consumes "+name, fmt.Sprintf("consumes = [%q] (or retains = [%[1]q], if it does not)", name))
 		case use > ownership.Retains:
-			cannot("it takes over " + name + " only in part, or adds a reference to it")
+			cannot("it takes over " + name + " only in part, or adds a reference to it", nil)
 		}
 	}
-	var byHand string
 	for i, v := range slices.Collect(sig.Results().Variables()) {
 		o, counted := s.Outcome(i), ts.Counted(v.Type())
 		lends := o.Known && o.Mode != ownership.Owned
@@ -318,7 +354,7 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 		case counted && (!o.Known || o.Presumed && (lends || ownership.OwningFamily(fn.Name()) == "")), c.ElementsAreForeign(v.Type()) && !o.Known:
 			unknown("whether it only lends what it returns", "//arc:borrowed", `results = ["borrowed"] (or ["owned"], if it gives it)`)
 		case c.givesForeign(v.Type()) && (!told || !lends):
-			t.Obstacle = c.unknownValue(fn, "result", "whether the function that it returns gives or lends")
+			unknownValue("result", "whether the function that it returns gives or lends")
 		case counted && (lends || o.Inert && told):
 			// A retain and a release of what is only lent do no harm.
 			if r.Mode = ownership.Borrowed; lends && !o.UntilStep && !o.OfResult {
@@ -326,21 +362,18 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 			}
 		case counted:
 			if ops := c.Libs.Ops(v.Type()); ops != nil && ReleaseOf(ops) == nil {
-				cannot("releasing its result takes more arguments")
+				cannot("releasing its result takes more arguments", nil)
 			}
 		case lends && !o.OfResult:
 			r = ownership.Result{Mode: ownership.View, From: o.From}
 		case o.Known && !lends && !o.Inert && o.Closer == "" && (c.HoldsForeign(v.Type()) || c.ElementsAreForeign(v.Type()) || c.Libs.Counting(v.Type()) != nil):
-			alone := t.Obstacle == ""
-			cannot("it gives its caller references inside a " + types.TypeString(v.Type(), (*types.Package).Name))
-			if ops := c.Libs.Counting(v.Type()); alone && ops != nil && ops.ByAddress {
-				t.ByHand, byHand = ops.Release[0].Func, t.Obstacle
+			var release *types.Func
+			if ops := c.Libs.Counting(v.Type()); ops != nil && ops.ByAddress {
+				release = ops.Release[0].Func
 			}
+			cannot("it gives its caller references inside a "+types.TypeString(v.Type(), (*types.Package).Name), release)
 		}
 		t.Results = append(t.Results, r)
-	}
-	if t.Obstacle != byHand {
-		t.ByHand = nil
 	}
 	return t
 }

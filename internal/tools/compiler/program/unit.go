@@ -38,6 +38,7 @@ type File struct {
 	// platform tells apart files that are not built together everywhere. It is
 	// empty for a file that is always built.
 	platform string
+	marks    marks
 }
 
 // A Declaration is a *ast.FuncDecl, a package-level *ast.ValueSpec or
@@ -49,6 +50,8 @@ type Declaration struct {
 	Doc *ast.CommentGroup
 	// ARC is set if the compiler counts in it: it is in ARC source, and not //arc:manual.
 	ARC bool
+	// mentioned has the names of the functions that it uses, once they are needed.
+	mentioned map[string]bool
 }
 
 // UnitFor returns the index of pkg.
@@ -65,6 +68,9 @@ func (c *Program) UnitFor(pkg *load.Package) *Unit {
 		c.FileOf[f.Syntax], c.fileAt[c.Prog.Fset.File(f.Syntax.FileStart)] = s, s
 		for _, d := range f.Syntax.Decls {
 			s.index(d)
+		}
+		if s.ARC {
+			s.marks = s.markStatements()
 		}
 	}
 	return u
@@ -116,8 +122,13 @@ func (u *Unit) TypeString(t types.Type) string {
 
 // countsAt reports whether the compiler counts in the code at pos.
 func (s *File) countsAt(pos token.Pos) bool {
+	return s.ARC && !ownership.IsManual(s.Syntax.Decls[s.declAt(pos)])
+}
+
+// declAt returns the index of the declaration that pos is in.
+func (s *File) declAt(pos token.Pos) int {
 	i, _ := slices.BinarySearchFunc(s.Syntax.Decls, pos, func(d ast.Decl, pos token.Pos) int { return int(d.End() - 1 - pos) })
-	return s.ARC && !ownership.IsManual(s.Syntax.Decls[i])
+	return i
 }
 
 // IsTest reports whether s is a test file.

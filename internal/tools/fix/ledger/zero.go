@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
+	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
 
 // This file decides where a release may become an assignment of the zero value.
@@ -140,18 +141,11 @@ func (c *checker) isReadAfterwards(f types.Object) bool {
 // following returns the statements that come after the last of the nested nodes in stack, up to a return.
 func following(stack []ast.Node) (after []ast.Stmt) {
 	for i, n := range slices.Backward(stack) {
-		var list []ast.Stmt
-		switch n := n.(type) {
+		switch n.(type) {
 		case *ast.DeferStmt, *ast.FuncLit, *ast.ReturnStmt:
 			return after
-		case *ast.BlockStmt:
-			list = n.List
-		case *ast.CaseClause:
-			list = n.Body
-		case *ast.CommClause:
-			list = n.Body
 		}
-		for _, s := range list {
+		for _, s := range ownership.StatementsOf(n) {
 			if i+1 < len(stack) && s.Pos() > stack[i+1].Pos() {
 				after = append(after, s)
 				if _, ok := s.(*ast.ReturnStmt); ok {

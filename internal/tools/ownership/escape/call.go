@@ -371,6 +371,9 @@ func (g *graph) builtin(call ownership.Call) ref {
 // is both given to and assigned from share one site, or else each would have to
 // store through the sites of all the others.
 func (g *graph) grow(e *ast.CallExpr, t types.Type, old *cell) *cell {
+	if g.env.IsManual(e) && g.types.PointsToCounted(t) { // a new array owns nothing
+		return g.union(old, g.outside)
+	}
 	v := g.selfAppends[e]
 	if v != nil && v.grown != nil {
 		if site := g.result.Sites[v.firstAppend]; site != nil {

@@ -35,6 +35,8 @@ type Env interface {
 	// Allocates reports whether a call is of a standard function that may return a new
 	// slice or map of its operands' elements, and whether it may return its first instead.
 	Allocates(ownership.Call) (allocates, reuses bool)
+	// IsManual reports whether what a call takes and gives is left to the user.
+	IsManual(*ast.CallExpr) bool
 	// IsARC reports whether fn is declared in ARC source.
 	IsARC(fn *types.Func) bool
 	// Implementations returns the methods in the ARC source of the caller's package

@@ -29,7 +29,6 @@ func newClaims(a *analysis, decl ast.Node) claims {
 	c := claims{make(map[*types.Var]bool), make(map[*ast.CallExpr][]ast.Expr), make(map[*ast.CallExpr]bool), make(map[*types.Var]token.Pos)}
 	var retained []*types.Var
 	ast.PreorderStack(decl, nil, func(n ast.Node, stack []ast.Node) bool {
-		var list []ast.Stmt
 		switch n := n.(type) {
 		case *ast.AssignStmt:
 			if call, ok := n.Rhs[0].(*ast.CallExpr); ok && len(n.Rhs) == 1 {
@@ -39,13 +38,8 @@ func newClaims(a *analysis, decl ast.Node) claims {
 			if field, ok := fieldHolder(a.Info, n.X).(*types.Var); ok && n.Op == token.NEQ && a.Info.Types[n.Y].IsNil() {
 				c.tested[field] = cmp.Or(c.tested[field], n.Pos())
 			}
-		case *ast.BlockStmt:
-			list = n.List
-		case *ast.CaseClause:
-			list = n.Body
-		case *ast.CommClause:
-			list = n.Body
 		}
+		list := ownership.StatementsOf(n)
 		retains := make(map[string]*ast.CallExpr) // of fields
 		for i, s := range list {
 			call, subject, kind := a.counts(s)

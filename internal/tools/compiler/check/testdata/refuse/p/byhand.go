@@ -102,3 +102,23 @@ func (h *holder) lendsThenClears(steps func(func() bool)) ref {
 
 //arc:manual // ERROR `misplaced //arc:manual`
 var notAFunction int
+
+//arc:irregular
+func odd(ref) {}
+
+func markedStatements(r ref) {
+	odd(r) // ERROR `cannot call odd from ARC source: it is marked //arc:irregular`
+	//arc:manual // ERROR `on a statement that calls no function or method`
+	for range 2 {
+		r.Release() // ERROR `Release called by hand`
+	}
+	//arc:manual // ERROR `misplaced //arc:manual`
+
+	//arc:manual
+	say(odd) // ERROR `cannot call odd from ARC source`
+	//arc:manual
+	say(func() { r.Release() }) // ERROR `Release called by hand`
+	//arc:irregular // ERROR `misplaced //arc:irregular`
+}
+
+func say(...any) {}
