@@ -19,8 +19,8 @@ const fixHelp = `usage: arcgo fix [flags] [packages or files]
 
 Fix converts files that count by hand to ARC source: it adds the build constraint,
 and removes the calls that the compiler will write. It prints a diff, and changes
-nothing unless -w is given. A function that cannot be shown to do the same
-afterwards stays as it is, with the reason; the exit status is then 1.
+nothing unless -w is given. A statement or function that cannot be shown to do the
+same afterwards stays as it is, with the reason; the exit status is then 1.
 
 `
 
@@ -73,7 +73,7 @@ func fixMain(args []string) int {
 	for _, o := range outcomes {
 		for _, l := range o.Left {
 			if l.Detail != "" {
-				left.Add(l.Pos, fmt.Sprintf("%s is left alone: %s: %s", l.Function, l.Reason, l.Detail))
+				left.Add(l.Pos, fmt.Sprintf("%s left alone: %s: %s", subjectOf(l), l.Reason, l.Detail))
 			}
 		}
 	}

@@ -14,16 +14,27 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/fix"
 )
 
+// subjectOf begins a sentence about what is left.
+func subjectOf(l fix.Left) string {
+	switch l.Statements {
+	case 0:
+		return l.Function + " is"
+	case 1:
+		return "a statement of " + l.Function + " is"
+	}
+	return fmt.Sprintf("%d statements of %s are", l.Statements, l.Function)
+}
+
 // printSummary says how many calls go, and why the others stay.
 func printSummary(w io.Writer, outcomes []fix.Outcome, written bool) {
-	var removed, all, removedOutside, allOutside, zeroed, kept, warnings int
+	var removed, all, removedOutside, allOutside, zeroed, kept, marked, warnings int
 	reasons := map[string]int{}
 	for _, o := range outcomes {
 		calls := o.Removed
 		warnings += o.Warnings
 		for _, l := range o.Left {
 			reasons[l.Reason] += l.Calls
-			calls += l.Calls
+			calls, marked = calls+l.Calls, marked+l.Statements
 		}
 		removed, all, zeroed, kept = removed+o.Removed, all+calls, zeroed+o.Zeroed, kept+o.KeptAlive
 		if !strings.HasSuffix(o.Path, "_test.go") {
@@ -53,6 +64,7 @@ func printSummary(w io.Writer, outcomes []fix.Outcome, written bool) {
 	for _, reason := range slices.SortedFunc(maps.Keys(reasons), func(a, b string) int { return cmp.Or(reasons[b]-reasons[a], cmp.Compare(a, b)) }) {
 		row(reasons[reason], "left: "+reason)
 	}
+	row(marked, "statements of converted functions are marked //arc:manual")
 	row(warnings, "warnings are about views that were no safer before; arcgo generate prints them")
 }
 

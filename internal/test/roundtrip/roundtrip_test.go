@@ -43,7 +43,7 @@ const throws = 8
 // is converted, and leave nothing alive. With a fault put in, it must keep that fault exactly.
 func TestRoundTrip(t *testing.T) {
 	const batch, leastPercent = 50, 70
-	var removed, left int
+	var removed, left, marked int
 	for first, end := *firstSeed, *firstSeed+*programs; first < end; first += batch {
 		t.Run(fmt.Sprint(first), func(t *testing.T) {
 			last := min(first+batch, end)
@@ -52,7 +52,7 @@ func TestRoundTrip(t *testing.T) {
 				if filepath.Base(filepath.Dir(o.Path)) == "fixedright" {
 					removed += o.Removed
 					for _, l := range o.Left {
-						left += l.Calls
+						left, marked = left+l.Calls, marked+l.Statements
 						if *keep != "" {
 							t.Logf("%v: %s: %s", l.Pos, l.Reason, l.Detail)
 						}
@@ -72,29 +72,44 @@ func TestRoundTrip(t *testing.T) {
 			}
 		})
 	}
-	t.Logf("%d of %d calls were removed", removed, removed+left)
+	t.Logf("%d of %d calls were removed, and %d statements marked", removed, removed+left, marked)
+	if *programs >= batch && marked == 0 {
+		t.Error("no manual statement was tried")
+	}
 	if *programs >= batch && removed*100 < leastPercent*(removed+left) {
 		t.Errorf("that is less than %d%%", leastPercent)
 	}
 }
 
 func judge(source, right, spoiled, fixedRight, fixedSpoiled run) string {
-	isNot0 := func(n int) bool { return n != 0 }
+	isNot0, isNegative := func(n int) bool { return n != 0 }, func(n int) bool { return n < 0 }
 	switch {
 	case !slices.Equal(right.Output, source.Output) || slices.ContainsFunc(right.Counts, isNot0):
 		return fmt.Sprintf("the hand-counted program is itself wrong:\n%v\n%v", source, right)
-	case !slices.Equal(fixedRight.Output, source.Output):
-		return fmt.Sprintf("the output has changed:\n%v\n%v", source.Output, fixedRight.Output)
-	case !slices.Equal(fixedRight.Counts, right.Counts):
-		return fmt.Sprintf("the final counts are %v", fixedRight.Counts)
-	case !slices.Equal(fixedRight.Gauges, right.Gauges):
-		return fmt.Sprintf("the program sees other numbers alive:\n%v\n%v", right.Gauges, fixedRight.Gauges)
+	case difference(right, fixedRight) != "":
+		return difference(right, fixedRight)
 	case !slices.Equal(fixedSpoiled.Counts, spoiled.Counts):
 		return fmt.Sprintf("with a fault, the final counts have changed:\n%v\n%v", spoiled.Counts, fixedSpoiled.Counts)
+	case slices.ContainsFunc(spoiled.Counts, isNegative) || slices.ContainsFunc(spoiled.Output, isNegative):
+	case difference(spoiled, fixedSpoiled) != "":
+		return "with a leak, " + difference(spoiled, fixedSpoiled)
 	}
-	for i, death := range right.Deaths {
-		if fixedRight.Deaths[i] < death {
-			return fmt.Sprintf("object %d dies at step %d, and died at %d", i, fixedRight.Deaths[i], death)
+	return ""
+}
+
+// difference says what a conversion has changed that it may not, or returns "".
+func difference(before, after run) string {
+	switch {
+	case !slices.Equal(after.Output, before.Output):
+		return fmt.Sprintf("the output has changed:\n%v\n%v", before.Output, after.Output)
+	case !slices.Equal(after.Counts, before.Counts):
+		return fmt.Sprintf("the final counts have changed:\n%v\n%v", before.Counts, after.Counts)
+	case !slices.Equal(after.Gauges, before.Gauges):
+		return fmt.Sprintf("the program sees other numbers alive:\n%v\n%v", before.Gauges, after.Gauges)
+	}
+	for i, death := range before.Deaths {
+		if after.Deaths[i] < death {
+			return fmt.Sprintf("object %d dies at step %d, and died at %d", i, after.Deaths[i], death)
 		}
 	}
 	return ""

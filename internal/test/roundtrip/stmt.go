@@ -19,7 +19,7 @@ func (w *writer) statements(n int) {
 
 // rarity writes one of the statements that are less common in real code.
 func (w *writer) rarity() {
-	w.oneOf(w.channel, w.holder, w.pipeline, w.job, w.closure, w.optional, w.gauge, w.gauge, w.generic)
+	w.oneOf(w.channel, w.holder, w.pipeline, w.job, w.closure, w.optional, w.gauge, w.gauge, w.generic, w.irregular, w.irregular, w.irregular)
 }
 
 // own declares a variable that has just been given its references, and chooses how they are released.

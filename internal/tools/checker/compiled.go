@@ -14,10 +14,6 @@ import (
 func (u *unit) summarizeCompiled(info *types.Info, file *ast.File, summaries map[*types.Func]ownership.Summary) {
 	declarations(info, file, func(fn *types.Func, doc *ast.CommentGroup, body *ast.BlockStmt) {
 		sig, source := fn.Signature(), ownership.FromRule
-		if ownership.IsIrregular(doc) {
-			summaries[fn] = ownership.IrregularSummary(sig)
-			return
-		}
 		c, found, _ := ownership.OwnDirectives(fn, doc)
 		if found {
 			source = ownership.FromDirective
@@ -45,7 +41,8 @@ func (u *unit) summarizeCompiled(info *types.Info, file *ast.File, summaries map
 				sum = sum.With(ownership.Value{Slot: i, Summary: ownership.SignatureContract(value).Summary(value, ownership.FromRule)})
 			}
 		}
-		summaries[fn] = sum
+		irregular, _ := ownership.StatedIrregularity(fn, doc)
+		summaries[fn] = irregular.Blur(sum)
 	})
 }
 

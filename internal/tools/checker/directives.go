@@ -47,7 +47,8 @@ func (c *checker) checkDirectives() silence {
 		declarations(c.TypesInfo, file, func(fn *types.Func, doc *ast.CommentGroup, _ *ast.BlockStmt) {
 			documents[doc], functions[doc] = true, true
 			_, _, problems := ownership.OwnDirectives(fn, doc)
-			for _, p := range problems {
+			_, more := ownership.StatedIrregularity(fn, doc)
+			for _, p := range append(problems, more...) {
 				c.report("directive", p.Pos, "%s", p.Message)
 			}
 		})

@@ -29,6 +29,29 @@ func ownDirectives(d *program.Declaration, contract ownership.Contract) (lines [
 	return lines
 }
 
+// keepsContract reports whether callers will believe the same of u as they did. The ledger does
+// not show that a contract is true of manual statements.
+func (u *unit) keepsContract(plan *ledger.Plan) bool {
+	consumes := slices.DeleteFunc(slices.Clone(plan.Consumes), func(i int) bool { return slices.Contains(u.irregular.Operands, i) })
+	return (!u.inferred || slices.Equal(consumes, u.contract.Consumes)) && (u.irregular.Results || plan.Lends == lends(u.contract)) &&
+		!slices.ContainsFunc(u.irregularNames(), func(name string) bool { return name == "" || name == "_" })
+}
+
+// isIrregular reports whether u needs //arc:irregular. Without manual statements, its contract is true.
+func (u *unit) isIrregular() bool {
+	return u.plan != nil && len(u.plan.Manual) > 0 && u.irregular.Exists()
+}
+
+func (u *unit) irregularNames() (names []string) {
+	for _, i := range u.irregular.Operands {
+		names = append(names, ownership.Operands(u.original.Obj.(*types.Func).Signature())[i].Name())
+	}
+	if u.irregular.Results {
+		names = append(names, "result")
+	}
+	return names
+}
+
 func lends(c ownership.Contract) bool {
 	return slices.ContainsFunc(c.Results, func(r ownership.Result) bool { return r.Mode == ownership.Borrowed || r.Mode == ownership.Alias })
 }

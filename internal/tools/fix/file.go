@@ -2,6 +2,8 @@ package fix
 
 import (
 	"bytes"
+	"cmp"
+	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -43,6 +45,9 @@ type unit struct {
 	before, values []string
 	contract       ownership.Contract
 	obscure        bool
+	// inferred is set if its contract is not just the rule's, and irregular is what that leaves out.
+	inferred  bool
+	irregular ownership.Irregularity
 
 	// Either it has a plan, or why says why not. If final is set, it is not tried again.
 	plan  *ledger.Plan
@@ -52,6 +57,8 @@ type unit struct {
 	beliefs string
 	// captured names its variables that the compiler has found to be kept by closures.
 	captured map[string]bool
+	// troubles has what the compiler has said against its statements, by their order.
+	troubles map[int]refusal
 	// pinned is set if it stays as it is, and needs its directives to keep its contract.
 	pinned bool
 	// unused is set if it is a helper that only the counting called.
@@ -113,6 +120,40 @@ func (u *unit) capture(name string, iterator bool) bool {
 	return true
 }
 
+// statements returns those of u in this round, in an order that is the same in each.
+func (u *unit) statements() (list []ast.Stmt) {
+	for n := range ast.Preorder(u.decl.Decl) {
+		list = append(list, ownership.StatementsOf(n)...)
+	}
+	return list
+}
+
+// trouble notes that the compiler has something against a line of the original, and reports
+// whether there is a statement there that has yet to be tried as a manual one.
+func (u *unit) trouble(why refusal) bool {
+	statements, found := u.statements(), -1
+	for i, s := range statements {
+		if first := u.file.lineOf(s.Pos()); first <= why.line && why.line <= u.file.lineOf(s.End()) && (found < 0 || first > u.file.lineOf(statements[found].Pos())) {
+			found = i
+		}
+	}
+	if found < 0 || u.plan.Manual[statements[found]] != nil || !u.plan.MayMark(statements[found]) {
+		return false
+	}
+	u.troubles[found], u.beliefs = cmp.Or(u.troubles[found], why), ""
+	return true
+}
+
+// marks returns the statements of u that the compiler has something against.
+func (u *unit) marks() ledger.Marks {
+	marks := ledger.Marks{}
+	for i, why := range u.troubles {
+		s := u.statements()[i]
+		marks[s] = &ledger.Refusal{Pos: s.Pos(), Reason: ledger.Reason(why.reason), Detail: why.detail}
+	}
+	return marks
+}
+
 func (f *file) drop(why *refusal) {
 	if !f.dropped {
 		f.dropped, f.why = true, why
@@ -146,6 +187,9 @@ func (u *unit) directives() (lines []string) {
 			contract.Results = []ownership.Result{{Mode: ownership.Borrowed}}
 		}
 		lines = slices.Concat(ownDirectives(u.original, contract), u.values)
+		if u.isIrregular() {
+			lines = append(lines, "//arc:irregular "+strings.Join(u.irregularNames(), ", "))
+		}
 	}
 	return lines
 }
@@ -184,57 +228,34 @@ func (f *file) lineOf(pos token.Pos) int {
 	return line - before
 }
 
+// refusalOf returns what the ledger has said of the marked file, for the original.
+func (f *file) refusalOf(why *ledger.Refusal) *refusal {
+	r := &refusal{f.lineOf(why.Pos), string(why.Reason), why.Detail}
+	if why.Exit.IsValid() {
+		r.detail += fmt.Sprintf(", at the return on line %d", f.lineOf(why.Exit))
+	}
+	return r
+}
+
 // oldLine returns the line of the original of u that best matches a line of the file's new text.
 func (u *unit) oldLine(line int) int {
 	first, last := u.original.Fset.PositionFor(u.original.Decl.Pos(), false).Line, u.original.Fset.PositionFor(u.original.Decl.End(), false).Line
 	before, after := bytes.Split(u.file.original.Src, []byte("\n")), bytes.Split(u.file.text, []byte("\n"))
-	for i := first; i <= last && line <= len(after); i++ {
-		if slices.EqualFunc(bytes.Fields(before[i-1]), bytes.Fields(after[line-1]), bytes.Equal) {
-			return i
+	matches := func(text []byte) bool {
+		return line <= len(after) && slices.EqualFunc(bytes.Fields(text), bytes.Fields(after[line-1]), bytes.Equal)
+	}
+	earlier := 0 // lines of u that are just like it
+	for i := min(line, len(after)); i > 1 && !bytes.HasPrefix(after[i-1], []byte("func ")); i-- {
+		if matches(after[i-2]) {
+			earlier++
+		}
+	}
+	for i := first; i <= last; i++ {
+		if matches(before[i-1]) {
+			if earlier--; earlier < 0 {
+				return i
+			}
 		}
 	}
 	return first
-}
-
-func (f *file) outcome() Outcome {
-	o := Outcome{Path: f.path}
-	if !f.dropped {
-		o.New, o.Warnings = f.text, f.warnings
-	}
-	for _, u := range f.units {
-		why := u.why
-		if why == nil && f.why != nil {
-			why = &refusal{f.why.line, wholeFile, f.why.detail}
-		}
-		switch {
-		case u.calls == 0:
-		case u.isConverted() || u.unused && !f.dropped:
-			o.Removed += u.calls
-			zeroed, kept := u.forms()
-			o.Zeroed, o.KeptAlive = o.Zeroed+zeroed, o.KeptAlive+kept
-		default:
-			o.Left = append(o.Left, Left{token.Position{Filename: f.path, Line: why.line}, u.name(), u.calls, why.reason, why.detail})
-		}
-		if len(u.strays) > 0 {
-			o.Left = append(o.Left, Left{f.original.Fset.Position(u.strays[0].Pos()), u.name(), len(u.strays), stray, ""})
-		}
-	}
-	return o
-}
-
-// forms counts the calls that something else takes the place of.
-func (u *unit) forms() (zeroed, kept int) {
-	if u.plan == nil {
-		return 0, 0
-	}
-	for _, op := range u.plan.Ops {
-		switch {
-		case op.Kind != ledger.Release:
-		case op.Form == ledger.KeptAlive:
-			kept++
-		case op.Form != ledger.Deleted || u.plan.IsCleared(op):
-			zeroed++
-		}
-	}
-	return zeroed, kept
 }

@@ -34,7 +34,7 @@ type Outcome struct {
 	Removed, Zeroed, KeptAlive int
 	// Warnings is how many of its views the compiler will warn of. None is valid for less long than it was.
 	Warnings int
-	// Left has those that stay, by function.
+	// Left has those that stay, by function and reason.
 	Left []Left
 }
 
@@ -44,6 +44,8 @@ type Left struct {
 	// Function is the name of what they are in.
 	Function string
 	Calls    int
+	// Statements is how many are marked //arc:manual for this, if the rest of the function is converted.
+	Statements int
 	// Reason is one of a few phrases, and Detail says what is concerned. If there is no
 	// Detail, nothing could be done about it.
 	Reason, Detail string

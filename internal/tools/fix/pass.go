@@ -35,11 +35,12 @@ type pass struct {
 	guesses guesses
 	// wasObscure has the methods of interfaces that ARC source could not call, by name.
 	wasObscure map[string]bool
-	round      int
+	// round counts from 0, and setback is the last in which a function was given up for good.
+	round, setback int
 }
 
-// hopefulRounds is how many rounds try again a function that has failed, since its callees
-// may have changed. After that a pass only gives up, and so must end.
+// hopefulRounds is for how many rounds, from the start or from a setback, a function that has failed
+// is tried again if its callees change. After that a pass only gives up, and so must end.
 const hopefulRounds = 4
 
 func (p *pass) run() error {
@@ -59,7 +60,7 @@ func (p *pass) run() error {
 	for len(p.live()) > 0 {
 		changed := p.check(false)
 		if !changed && p.round > 0 {
-			changed = p.checkMakers() || p.checkTypes() || p.dropIdle() || p.check(true)
+			changed = p.checkMakers() || p.checkIrregulars() || p.checkTypes() || p.dropIdle() || p.check(true)
 		}
 		if !changed && p.round > 0 {
 			var err error
@@ -156,13 +157,9 @@ func (p *pass) choose() {
 }
 
 func newUnit(l *ledger.Ledger, f *file, d *program.Declaration) *unit {
-	u := &unit{file: f, original: d, decl: d, captured: map[string]bool{}}
+	u := &unit{file: f, original: d, decl: d, captured: map[string]bool{}, troubles: map[int]refusal{}}
 	ops := l.OpsIn(d.File, d.Decl)
-	for _, op := range ops {
-		if op.Kind != ledger.Sweep {
-			u.calls++
-		}
-	}
+	u.calls = ledger.CallsIn(ops)
 	ast.Inspect(d.Decl, func(n ast.Node) bool {
 		e, _ := n.(ast.Expr)
 		if sel, ok := n.(*ast.SelectorExpr); ok && ops[e] == nil && (sel.Sel.Name == "Retain" || sel.Sel.Name == "Release") {
@@ -174,7 +171,7 @@ func newUnit(l *ledger.Ledger, f *file, d *program.Declaration) *unit {
 	})
 	if fn, ok := d.Obj.(*types.Func); ok {
 		u.obscure = d.TermsOf(fn).IsObscure() || fn.Signature().TypeParams() != nil || fn.Signature().RecvTypeParams() != nil
-		u.contract = d.ContractOf(fn)
+		u.contract, u.inferred, u.irregular = d.ContractOf(fn), d.TermsOf(fn) != nil, d.TermsOf(fn).Irregularity()
 		if u.before = ownDirectives(d, u.contract); ownership.IsManual(d.Decl) {
 			u.final, u.why = true, &refusal{f.lineOf(d.Decl.Pos()), "it is marked //arc:manual", ""}
 		}
@@ -190,7 +187,7 @@ func (p *pass) check(all bool) (changed bool) {
 		for _, u := range f.units {
 			was, shape := u.directives(), u.shape()
 			switch {
-			case u.final || u.plan == nil && (all || p.round >= hopefulRounds):
+			case u.final || u.plan == nil && (all || p.round >= p.setback+hopefulRounds):
 			case all && u.plan.Decl != u.decl.Decl:
 				p.checkUnit(u)
 			case !all:
@@ -218,9 +215,12 @@ func (u *unit) shape() ledger.Shape {
 func (p *pass) checkUnit(u *unit) {
 	l := p.ledgers[u.decl.Program]
 	fn, _ := u.decl.Obj.(*types.Func)
-	plan, why := l.Check(u.decl, u.original.Doc, u.captured)
+	plan, why := l.Check(u.decl, u.original.Doc, u.captured, u.marks())
+	if why == nil && len(plan.Manual) > 0 && (plan.Makes != 0 || !u.keepsContract(plan)) {
+		plan, why = nil, plan.Because
+	}
 	switch {
-	case why == nil && p.round > 2*hopefulRounds && u.plan != nil && (plan.Shape != u.plan.Shape || plan.Lends != u.plan.Lends || !slices.Equal(plan.Consumes, u.plan.Consumes)):
+	case why == nil && p.round > p.setback+2*hopefulRounds && u.plan != nil && (plan.Shape != u.plan.Shape || plan.Lends != u.plan.Lends || !slices.Equal(plan.Consumes, u.plan.Consumes)):
 		u.leave(&refusal{u.file.lineOf(u.decl.Decl.Pos()), string(ledger.Unknown), "its contract depends on itself"})
 	case why == nil:
 		u.plan, u.why = plan, nil
@@ -228,11 +228,14 @@ func (p *pass) checkUnit(u *unit) {
 	case l.IsSweeper(fn):
 		u.leave(&refusal{u.file.lineOf(u.decl.Decl.Pos()), sweeper, "some of them still count by hand, or may"})
 	default:
-		if why.Exit.IsValid() {
-			why.Detail += fmt.Sprintf(", at the return on line %d", u.file.lineOf(why.Exit))
-		}
-		u.leave(&refusal{u.file.lineOf(why.Pos), string(why.Reason), why.Detail})
+		u.leave(u.file.refusalOf(why))
 	}
+}
+
+// giveUp leaves u for good.
+func (p *pass) giveUp(u *unit, why *refusal) {
+	u.leave(why)
+	u.final, p.setback = true, p.round
 }
 
 // compile removes the counting and compiles the result. It reports whether anything had to be given up.
@@ -260,9 +263,11 @@ func (p *pass) compile() (changed bool, err error) {
 		case f == nil || overlay[f.path] == nil:
 			elsewhere.Add(pos, detail)
 		case blamed[u]:
+		case u != nil && u.plan != nil && u.trouble(refusal{u.oldLine(pos.Line), reason, detail}):
+			changed = true
 		case u != nil && u.plan != nil:
-			u.leave(&refusal{u.oldLine(pos.Line), reason, detail})
-			u.final, blamed[u], changed = true, true, true
+			p.giveUp(u, &refusal{u.oldLine(pos.Line), reason, detail})
+			blamed[u], changed = true, true
 		default:
 			f.drop(&refusal{f.lineOf(f.marked.Syntax.Package), wholeFile, detail})
 			changed = true

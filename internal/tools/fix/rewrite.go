@@ -35,10 +35,22 @@ func (f *file) rewrite() ([]byte, error) {
 			r := &rewriter{Plan: u.plan, file: f.marked}
 			ast.Inspect(r.Decl, r.visit)
 			r.useVariables()
+			r.markStatements()
 			edits, keepsAlive = append(edits, r.edits...), keepsAlive || r.keepsAlive
 		}
 	}
 	return fixImports(f.marked, apply(f.marked, edits), keepsAlive)
+}
+
+// markStatements puts its directive above each statement that goes on counting by hand.
+func (r *rewriter) markStatements() {
+	for s, why := range r.Manual {
+		line := "//arc:manual // " + string(why.Reason) + "\n"
+		if start := r.file.Fset.PositionFor(s.Pos(), false); !isBlank(r.file.Src[start.Offset-start.Column+1 : start.Offset]) {
+			line = "\n" + line
+		}
+		r.insert(s.Pos(), line)
+	}
 }
 
 func (r *rewriter) source(n ast.Node) string {

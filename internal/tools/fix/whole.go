@@ -89,8 +89,29 @@ func (p *pass) checkMakers() (changed bool) {
 			} else {
 				continue
 			}
-			u.leave(&refusal{f.lineOf(u.decl.Decl.Pos()), handCallers, why})
-			u.final, changed = true, true
+			p.giveUp(u, &refusal{f.lineOf(u.decl.Decl.Pos()), handCallers, why})
+			changed = true
+		}
+	}
+	return changed
+}
+
+// checkIrregulars leaves each function whose //arc:irregular says less than its body did, so
+// that the contract of a caller which counts by hand can no longer be inferred.
+func (p *pass) checkIrregulars() (changed bool) {
+	uses := p.uses()
+	isLost := func(x use) bool {
+		if x.in == nil || x.in.function() == nil {
+			return false
+		}
+		return !x.in.irregular.Exists() && x.in.decl.TermsOf(x.in.decl.Obj.(*types.Func)).Irregularity().Exists()
+	}
+	for _, f := range p.live() {
+		for _, u := range f.units {
+			if u.isIrregular() && slices.ContainsFunc(uses[u], isLost) {
+				p.giveUp(u, f.refusalOf(u.plan.Because))
+				changed = true
+			}
 		}
 	}
 	return changed
@@ -192,7 +213,7 @@ func (p *pass) findUnused() {
 		for _, u := range f.units {
 			fn, _ := u.decl.Obj.(*types.Func)
 			u.unused = len(uses[u]) > 0 && p.ledgers[u.decl.Program].IsSweeper(fn) && u.isPrivate() && !slices.ContainsFunc(uses[u], func(x use) bool {
-				return x.call == nil || x.in == nil || !x.in.isConverted()
+				return x.call == nil || x.in == nil || !x.in.isConverted() || x.in.plan.Stay[x.call] != nil
 			})
 		}
 	}

@@ -74,16 +74,13 @@ func OwnDirectives(fn *types.Func, doc *ast.CommentGroup) (c Contract, found boo
 // Such a function counts by hand, though it is in ARC source.
 func IsManual(n ast.Node) bool {
 	decl, ok := n.(*ast.FuncDecl)
-	return ok && says(decl.Doc, "manual")
+	return ok && saysManual(decl.Doc)
 }
 
-// IsIrregular reports whether a function's doc comment says that no contract describes it.
-func IsIrregular(doc *ast.CommentGroup) bool { return says(doc, "irregular") }
-
-func says(doc *ast.CommentGroup, directive string) bool {
+func saysManual(doc *ast.CommentGroup) bool {
 	return doc != nil && slices.ContainsFunc(doc.List, func(line *ast.Comment) bool {
 		name, _, _ := ParseDirective(line.Text)
-		return name == directive
+		return name == "manual"
 	})
 }
 
@@ -99,7 +96,7 @@ func ManualStructs(f *ast.File) map[*ast.TypeSpec]*ast.CommentGroup {
 			if !group.Lparen.IsValid() {
 				doc = group.Doc
 			}
-			if _, isStruct := spec.Type.(*ast.StructType); isStruct && !spec.Assign.IsValid() && spec.TypeParams == nil && says(doc, "manual") {
+			if _, isStruct := spec.Type.(*ast.StructType); isStruct && !spec.Assign.IsValid() && spec.TypeParams == nil && saysManual(doc) {
 				manual[spec] = doc
 			}
 		}

@@ -182,9 +182,3 @@ func (c Contract) Summary(sig *types.Signature, source Source) Summary {
 	}
 	return s
 }
-
-// IrregularSummary returns the Summary of a function that may take over any operand, and
-// of whose results nothing is known.
-func IrregularSummary(sig *types.Signature) Summary {
-	return Summary{Source: FromDirective, Uses: slices.Repeat([]Use{Keeps}, len(Operands(sig)))}
-}

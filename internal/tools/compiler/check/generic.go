@@ -145,10 +145,12 @@ func (c *Checker) whyPlain(obj types.Object, i int) string {
 }
 
 // checkInstance refuses a generic function or type that cannot take its arguments.
-func (a *Analysis) checkInstance(at ast.Node, obj types.Object, args *types.TypeList) {
+func (a *Analysis) checkInstance(at *ast.Ident, obj types.Object, args *types.TypeList) {
 	list := slices.Collect(args.Types())
+	_, call := a.useOf(at)
+	byHand := call != nil && a.IsManual(call) && !a.Prog.IsStandard(obj.Pkg())
 	for i, arg := range list {
-		if !a.Counting.Counted(arg) {
+		if !a.Counting.Counted(arg) || byHand && a.checker.whyPlain(obj, i) != "" {
 			continue
 		}
 		if obj.Pkg().Path() != ownership.RuntimePath || !slices.Contains([]string{"New", "TryNew", "Ref"}, obj.Name()) {

@@ -24,13 +24,13 @@ func (a *Analysis) check(n ast.Node) bool {
 			a.checkFuncUse(n, fn)
 		}
 	case *ast.SendStmt:
-		a.checkChannel(n.Chan, n.Arrow)
+		a.checkChannel(n, n.Chan, n.Arrow)
 	case *ast.UnaryExpr:
 		if n.Op == token.ARROW {
-			a.checkChannel(n.X, n.Pos())
+			a.checkChannel(n, n.X, n.Pos())
 		}
 	case *ast.RangeStmt:
-		a.checkChannel(n.X, n.X.Pos())
+		a.checkChannel(n, n.X, n.X.Pos())
 		a.checkShape(n.X)
 	case *ast.CallExpr:
 		a.checkUnsafe(n)
@@ -55,11 +55,7 @@ func (a *Analysis) check(n ast.Node) bool {
 }
 
 func (a *Analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
-	var use ast.Node = id
 	sel, _ := a.Parents[id].(*ast.SelectorExpr)
-	if sel != nil {
-		use = sel
-	}
 	sig := fn.Signature()
 	cure := program.CountsByHand(fn)
 	if s := a.Info.Selections[sel]; s != nil {
@@ -70,13 +66,9 @@ func (a *Analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 	if op := a.ForeignOperation(fn, sel, a.Counting); op != "" {
 		cure = strings.Replace(program.ByHand[op], "the zero handle", "nil", 1)
 	}
-	for a.isInstantiation(a.Parent(use), use) {
-		use = a.Parent(use)
-	}
-	call, _ := a.Parent(use).(*ast.CallExpr)
-	called := call != nil && ast.Unparen(call.Fun) == use
+	use, call := a.useOf(id)
 	switch obstacle := a.Obstacle(fn); {
-	case called && a.IsManual(call) && (cure != "" || obstacle != ""):
+	case call != nil && a.IsManual(call) && (cure != "" || obstacle != ""):
 	case cure == "" && obstacle != "":
 		a.refuse(id.Pos(), "cannot call %s from ARC source: %s", ownership.FuncName(fn), obstacle)
 		return
@@ -95,7 +87,7 @@ func (a *Analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 			a.checkInstance(id, t.Obj(), t.TypeArgs())
 		}
 	}
-	if !called {
+	if call == nil {
 		var how string
 		if sig, ok := a.Info.TypeOf(use.(ast.Expr)).(*types.Signature); ok && a.CallsBackUnheld(fn, sig) {
 			how = "does not hold the values that it gives its callback"
@@ -107,6 +99,21 @@ func (a *Analysis) checkFuncUse(id *ast.Ident, fn *types.Func) {
 			a.refuse(id.Pos(), "%s %s, which a function value cannot say: call it, or wrap it in a function literal", fn.Name(), how)
 		}
 	}
+}
+
+// useOf returns the whole expression that names the function id, and the call of that, if any.
+func (a *Analysis) useOf(id *ast.Ident) (use ast.Node, call *ast.CallExpr) {
+	use = id
+	if sel, ok := a.Parents[id].(*ast.SelectorExpr); ok {
+		use = sel
+	}
+	for a.isInstantiation(a.Parent(use), use) {
+		use = a.Parent(use)
+	}
+	if call, ok := a.Parent(use).(*ast.CallExpr); ok && ast.Unparen(call.Fun) == use {
+		return use, call
+	}
+	return use, nil
 }
 
 func (a *Analysis) isInstantiation(n, generic ast.Node) bool {
@@ -144,9 +151,9 @@ func (a *Analysis) checkMethods(pos token.Pos, from, to types.Type) {
 	}
 }
 
-func (a *Analysis) checkChannel(e ast.Expr, pos token.Pos) {
-	if ch, ok := ownership.Core(a.Info.TypeOf(e)).(*types.Chan); ok && !a.Counting.Counted(ch.Elem()) && a.HoldsForeign(ch.Elem()) {
-		a.refuse(pos, "Go channel of %s, which holds references that are counted by hand: use it from a file that counts by hand", a.TypeString(ch.Elem()))
+func (a *Analysis) checkChannel(op ast.Node, e ast.Expr, pos token.Pos) {
+	if ch, ok := ownership.Core(a.Info.TypeOf(e)).(*types.Chan); ok && !a.Counting.Counted(ch.Elem()) && a.HoldsForeign(ch.Elem()) && !a.IsManual(op) {
+		a.refuse(pos, "Go channel of %s, which holds references that are counted by hand: mark the statement //arc:manual, and count them yourself", a.TypeString(ch.Elem()))
 	}
 }
 
@@ -198,6 +205,18 @@ func (a *Analysis) checkKeptMethodValues() {
 	}
 }
 
+// lendsPlace reports whether m has a reference beside an interface or a lending field, where it may be put.
+func lendsPlace(s *program.File, m program.Manual) bool {
+	references, lenders := false, false
+	for n, isReference := range m.Places {
+		e := n.(ast.Expr)
+		t := s.Info.TypeOf(e)
+		references = references || isReference
+		lenders = lenders || t != nil && (s.Generous.LendsPlace(s.Info, e) || !s.Generous.Counted(t) && (ownership.IsInterface(t) || s.HoldsForeign(t)))
+	}
+	return references && lenders
+}
+
 // Directives refuses //arc: comments that are wrong, or that nothing reads.
 func Directives(s *program.File) (problems []ownership.Problem) {
 	stated := ownership.StatedValues(s.Info, s.Syntax)
@@ -207,7 +226,8 @@ func Directives(s *program.File) (problems []ownership.Problem) {
 		manual[d.Doc] = ownership.IsManual(d.Decl)
 		if fn, ok := d.Obj.(*types.Func); ok && d.File == s {
 			_, _, wrong := ownership.OwnDirectives(fn, d.Doc)
-			problems, read[d.Doc], functions[d.Doc] = append(problems, wrong...), true, true
+			_, more := ownership.StatedIrregularity(fn, d.Doc)
+			problems, read[d.Doc], functions[d.Doc] = slices.Concat(problems, wrong, more), true, true
 		}
 	}
 	for _, doc := range ownership.ManualStructs(s.Syntax) {
@@ -217,9 +237,9 @@ func Directives(s *program.File) (problems []ownership.Problem) {
 		for _, comment := range group.List {
 			switch name, _, ok := ownership.ParseDirective(comment.Text); {
 			case !ok || name == "ignore" || name == "twin":
-			case name == "manual" && s.Marked(comment) != nil:
-				if len(program.ManualCalls(s.Info, s.Marked(comment))) == 0 {
-					problems = append(problems, problemf(comment.Pos(), "//arc:manual on a statement that calls no function or method: it does not cover the blocks inside, so mark their statements"))
+			case name == "manual" && s.Marked[comment] != nil:
+				if m := s.ManualIn(s.Marked[comment], s.Marked[comment]); len(m.Nodes)+len(m.Vars) == 0 && !lendsPlace(s, m) {
+					problems = append(problems, problemf(comment.Pos(), "//arc:manual would change nothing in this statement: it covers calls, new variables, stores in memory and results, but no block inside"))
 				}
 			case name == "manual":
 				if !manual[group] {

@@ -38,7 +38,9 @@ func (b *builder) dest(e ast.Expr) dest {
 	root := b.vars[b.a.RootOf(e)]
 	d.owns = b.a.Counting.Counted(d.typ) && (root == nil || root.storage != unowned) && !b.a.Counting.LendsPlace(b.Info, e)
 	d.sealed = d.owns && (b.a.MayBeInSeal(e) || root != nil && root.storage == collected && b.a.IsSealed(root.Obj.Type()))
-	if index, ok := e.(*ast.IndexExpr); ok && b.a.Counting.PointsToCounted(b.Info.TypeOf(index.X)) {
+	if _, assigns := b.node.(*ast.AssignStmt); assigns && b.IsManual(b.node) && b.IsInMemory(e) {
+		d.owns = false
+	} else if index, ok := e.(*ast.IndexExpr); ok && b.a.Counting.PointsToCounted(b.Info.TypeOf(index.X)) {
 		if _, isMap := ownership.Core(b.Info.TypeOf(index.X)).(*types.Map); isMap {
 			d.m, d.key = d.operands[0], d.operands[1]
 		}
@@ -49,7 +51,7 @@ func (b *builder) dest(e ast.Expr) dest {
 func (d dest) isBlank() bool { return d.value == nil && d.declares == nil }
 
 // counts reports whether storing to d needs more than Go's assignment.
-func (d dest) counts() bool { return d.owns || d.m != nil }
+func (d dest) counts() bool { return d.owns || d.sealed || d.m != nil }
 
 // whyStored explains a retain for a store to d.
 func (b *builder) whyStored(d dest) string {
@@ -308,12 +310,12 @@ func (b *builder) storeAll(dests []dest, values []*value, typ ast.Expr) {
 			b.emit(b.Rt("Map($).Put($, $)", d.m.code, d.key.code, v.code), true)
 		case d.owns:
 			b.emit(text.Fill("$, $ = $, $", d.code, v.code, v.code, d.code), true)
-			if d.sealed {
-				b.add(b.Rt("Reseal(&$)", d.code))
-			}
 			olds = append(olds, v.temp)
 		default:
 			b.emit(text.Fill("$ = $", d.code, v.code), d.isRisky())
+		}
+		if d := dests[i]; d.sealed && d.m == nil {
+			b.add(b.Rt("Reseal(&$)", d.code))
 		}
 	}
 	if omitted {

@@ -307,6 +307,8 @@ func (b *builder) results(c *call, v *value, mark int) *value {
 			return b.pend(v, mark)
 		}
 		return v
+	case b.IsManual(c.Expr) && !b.isSortedInto(c.Expr):
+		v.kind, v.stable = place, true
 	case program.IsTuple(v.typ) && b.lends && b.isWhole(c.Expr) && b.discards(c.Expr) && !b.a.GivesResults(c.Call):
 	case program.IsTuple(v.typ) && b.needsSorting(c):
 		return b.claimResults(c, b.pend(v, mark))
@@ -322,6 +324,24 @@ func (b *builder) results(c *call, v *value, mark int) *value {
 		v.code.Rewrite(func(old *text.Code) *text.Code { return b.claim(c, old, v.typ) })
 	}
 	return b.pend(v, mark)
+}
+
+// isSortedInto reports whether one of the several results of e is assigned to a variable that owns.
+func (b *builder) isSortedInto(e *ast.CallExpr) bool {
+	var lhs []ast.Expr
+	switch s := b.a.Parent(e).(type) {
+	case *ast.AssignStmt:
+		lhs = s.Lhs
+	case *ast.ValueSpec:
+		for _, name := range s.Names {
+			lhs = append(lhs, name)
+		}
+	}
+	return program.IsTuple(b.Info.TypeOf(e)) && slices.ContainsFunc(lhs, func(e ast.Expr) bool {
+		id, _ := e.(*ast.Ident)
+		root := b.a.RootOf(e)
+		return b.a.Counted(e) && root != nil && !root.Unowned && (id == nil || id.Name != "_")
+	})
 }
 
 // needsSorting reports whether some of a call's several results need a statement

@@ -21,6 +21,8 @@ func (b *builder) expr(e ast.Expr) *value {
 	}
 	if site := b.a.Escapes.Boxes[e]; site != nil {
 		b.box(v, site)
+	} else if b.a.Escapes.Unboxed[e] {
+		b.read(v).kind = plain
 	} else if t := b.a.Escapes.Admitted[e]; t != nil {
 		b.admit(v, t)
 	} else if t := b.a.Escapes.Retagged[e]; t != nil && (b.a.IsTagged(t) || b.a.IsTagged(v.typ)) {

@@ -118,6 +118,9 @@ func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *text.Code
 	}
 	b.adopting = nil
 	b.spread(values, s)
+	if s != nil && b.IsManual(s) {
+		b.handOn(values)
+	}
 	if assigns {
 		b.assignResults(values)
 		b.leave()
@@ -147,6 +150,23 @@ func (b *builder) returnValues(results []ast.Expr, s *ast.ReturnStmt) *text.Code
 	}
 	b.leave()
 	return nil
+}
+
+// handOn makes the results of a manual return yield the references that the user has counted.
+func (b *builder) handOn(values []*value) {
+	for _, v := range values {
+		if v.kind != place || !b.ManualAt(b.pos).IsOwnerless(b.Info, v.expr) {
+			continue
+		}
+		if program.IsTuple(v.typ) {
+			b.hoist(v)
+		}
+		for leaf := range v.leaves {
+			if leaf.kind == place {
+				leaf.kind = taken
+			}
+		}
+	}
 }
 
 func (b *builder) setResults(values []*value) {

@@ -24,6 +24,10 @@ func (a *Plan) classify(v *escape.Var) {
 	if !a.Counting.Counted(v.Obj.Type()) {
 		return
 	}
+	if v.Unowned {
+		a.Lent[v] = true
+		return
+	}
 	loop, _ := v.Clause.(*ast.RangeStmt)
 	received := false
 	if loop != nil {
@@ -90,7 +94,7 @@ func (a *Plan) originalOf(v *escape.Var) *escape.Var {
 	if assertion, ok := ast.Unparen(e).(*ast.TypeAssertExpr); ok && a.Counting.IsForeign(a.Info.TypeOf(assertion.X)) {
 		e = assertion.X
 	}
-	if original := a.RootOf(e); original != nil && a.Counting.Counted(original.Obj.Type()) && !a.Counting.LendsPlace(a.Info, e) {
+	if original := a.RootOf(e); original != nil && !original.Unowned && a.Counting.Counted(original.Obj.Type()) && !a.Counting.LendsPlace(a.Info, e) {
 		return original
 	}
 	return nil

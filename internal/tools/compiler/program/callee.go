@@ -30,7 +30,7 @@ func (c *Program) UnitOf(pkg *types.Package) *Unit {
 func (c *Program) Contract(call ownership.Call) ownership.Contract {
 	switch {
 	case call.Func != nil && c.IsManual(call.Expr):
-		return Unbinding(c.ContractOf(call.Func), call.Sig)
+		return lending(c.ContractOf(call.Func), call.Sig)
 	case call.Func != nil:
 		return c.ContractOf(call.Func)
 	case call.Sig != nil && call.Builtin == "":

@@ -162,6 +162,8 @@ type terms struct {
 
 type obstacle struct {
 	why string
+	// operand is the one that it is about, or NoOperand if it is about a result.
+	operand int
 	// ofValue is set if it is about the contract of a function value.
 	ofValue bool
 	// unless, if not nil, is the release of a result that the compiler does not count.
@@ -171,7 +173,21 @@ type obstacle struct {
 // IsObscure reports whether there is any reason why ARC source may not call the function.
 func (t *terms) IsObscure() bool { return t != nil && len(t.obstacles) > 0 }
 
-// HasObscureValue reports whether one is that the contract of a function value is not known.
+// Irregularity returns what //arc:irregular would have to say of the function.
+func (t *terms) Irregularity() (x ownership.Irregularity) {
+	for i := 0; t != nil && i < len(t.obstacles); i++ {
+		switch o := t.obstacles[i]; {
+		case o.ofValue || o.unless != nil:
+		case o.operand == ownership.NoOperand:
+			x.Results = true
+		default:
+			x.Operands = append(x.Operands, o.operand)
+		}
+	}
+	return x
+}
+
+// HasObscureValue reports whether one reason is that the contract of a function value is not known.
 func (t *terms) HasObscureValue() bool {
 	return t != nil && slices.ContainsFunc(t.obstacles, func(o obstacle) bool { return o.ofValue })
 }
@@ -179,7 +195,7 @@ func (t *terms) HasObscureValue() bool {
 // Obstacle returns why d cannot call fn outside a manual statement, or "". A value such as an
 // arrow.Column is not counted, so d may be given one only if it is seen to release such values itself.
 func (d *Declaration) Obstacle(fn *types.Func) string {
-	if d.IsIrregular(fn) {
+	if d.StatedIrregularity(fn).Exists() {
 		return "it is marked //arc:irregular: " + countByHand
 	}
 	if t := d.TermsOf(fn); t != nil {
@@ -294,10 +310,7 @@ func (c *Program) calleeSummary(fn *types.Func) ownership.Summary {
 		return ownership.Summary{}
 	}
 	if c.IsARC(fn) {
-		s := c.ContractOf(fn).Summary(fn.Signature(), ownership.FromRule)
-		if c.IsIrregular(fn) {
-			s = ownership.IrregularSummary(fn.Signature())
-		}
+		s := c.StatedIrregularity(fn).Blur(c.ContractOf(fn).Summary(fn.Signature(), ownership.FromRule))
 		d := c.DeclarationOf(fn)
 		return s.With(d.StatedValues().Values(d.Obj.(*types.Func))...)
 	}
@@ -310,20 +323,20 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 	sig := fn.Signature()
 	ts := c.NewTypes(IsHandleParam) // any other parameter is refused a counted argument
 	told := s.Source == ownership.FromTable || s.Source == ownership.FromDirective
-	unknown := func(what, directive, config string) {
+	unknown := func(operand int, what, directive, config string) {
 		if directive != "" && !c.Prog.IsDependency(fn.Pkg()) {
 			directive = "write " + directive + " above it if so, or "
 		} else {
 			directive = ""
 		}
-		t.obstacles = append(t.obstacles, obstacle{why: fmt.Sprintf("it is not known %s: %sadd to %s a [[func]] with the lines package = %q, names = [%q] and %s",
+		t.obstacles = append(t.obstacles, obstacle{operand: operand, why: fmt.Sprintf("it is not known %s: %sadd to %s a [[func]] with the lines package = %q, names = [%q] and %s",
 			what, directive, ownership.ConfigName, fn.Pkg().Path(), ownership.FuncName(fn), config)})
 	}
 	unknownValue := func(name, what string) {
 		t.obstacles = append(t.obstacles, obstacle{why: c.unknownValue(fn, name, what), ofValue: true})
 	}
-	cannot := func(what string, unless *types.Func) {
-		t.obstacles = append(t.obstacles, obstacle{why: what + ", which the compiler cannot count: " + countByHand, unless: unless})
+	cannot := func(operand int, what string, unless *types.Func) {
+		t.obstacles = append(t.obstacles, obstacle{operand: operand, why: what + ", which the compiler cannot count: " + countByHand, unless: unless})
 	}
 
 	for i, v := range ownership.Operands(sig) {
@@ -340,9 +353,9 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 		case use == ownership.Consumes && counted:
 			t.Consumes = append(t.Consumes, i)
 		case use == ownership.Keeps || s.Source == ownership.FromNothing && v != sig.Recv():
-			unknown("whether it takes over "+name, "//arc:consumes "+name, fmt.Sprintf("consumes = [%q] (or retains = [%[1]q], if it does not)", name))
+			unknown(i, "whether it takes over "+name, "//arc:consumes "+name, fmt.Sprintf("consumes = [%q] (or retains = [%[1]q], if it does not)", name))
 		case use > ownership.Retains:
-			cannot("it takes over " + name + " only in part, or adds a reference to it", nil)
+			cannot(i, "it takes over "+name+" only in part, or adds a reference to it", nil)
 		}
 	}
 	for i, v := range slices.Collect(sig.Results().Variables()) {
@@ -352,7 +365,7 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 		switch {
 		case c.KnowsValue(fn, len(ownership.Operands(sig))+i):
 		case counted && (!o.Known || o.Presumed && (lends || ownership.OwningFamily(fn.Name()) == "")), c.ElementsAreForeign(v.Type()) && !o.Known:
-			unknown("whether it only lends what it returns", "//arc:borrowed", `results = ["borrowed"] (or ["owned"], if it gives it)`)
+			unknown(ownership.NoOperand, "whether it only lends what it returns", "//arc:borrowed", `results = ["borrowed"] (or ["owned"], if it gives it)`)
 		case c.givesForeign(v.Type()) && (!told || !lends):
 			unknownValue("result", "whether the function that it returns gives or lends")
 		case counted && (lends || o.Inert && told):
@@ -362,7 +375,7 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 			}
 		case counted:
 			if ops := c.Libs.Ops(v.Type()); ops != nil && ReleaseOf(ops) == nil {
-				cannot("releasing its result takes more arguments", nil)
+				cannot(ownership.NoOperand, "releasing its result takes more arguments", nil)
 			}
 		case lends && !o.OfResult:
 			r = ownership.Result{Mode: ownership.View, From: o.From}
@@ -371,7 +384,7 @@ func (c *Program) interpret(fn *types.Func, s ownership.Summary) *terms {
 			if ops := c.Libs.Counting(v.Type()); ops != nil && ops.ByAddress {
 				release = ops.Release[0].Func
 			}
-			cannot("it gives its caller references inside a "+types.TypeString(v.Type(), (*types.Package).Name), release)
+			cannot(ownership.NoOperand, "it gives its caller references inside a "+types.TypeString(v.Type(), (*types.Package).Name), release)
 		}
 		t.Results = append(t.Results, r)
 	}

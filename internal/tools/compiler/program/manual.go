@@ -5,41 +5,133 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/ownership"
+	"github.com/arc-for-go/arc/internal/tools/ownership/escape"
 )
 
-// In a statement that is marked //arc:manual, what a call takes and gives is left to the
-// user. So the compiler believes that it takes nothing, and only lends. All the counting
-// that it writes there is then balanced, whatever the callee really does.
+// In a statement that is marked //arc:manual, what changes hands is left to the user. Its
+// calls are believed to take nothing and only to lend, and the variables that it declares own
+// nothing. So any counting that the compiler writes there is balanced, whatever the callees do.
 
-// marks is what a file's //arc:manual comments say of its statements.
-type marks struct {
-	statements map[*ast.Comment]ast.Stmt
-	calls      map[*ast.CallExpr]bool
+// A Manual is what //arc:manual covers in some statements. The blocks in them are no part of it.
+type Manual struct {
+	// Nodes has the calls of functions, methods and append, the return statements, the assignments to
+	// memory, the literals of a library's objects, and the operations on channels that do not count.
+	Nodes map[ast.Node]bool
+	// Vars has the references that they declare, and that are never assigned again.
+	Vars map[*types.Var]bool
+	// Places has the other references that they read. No interface or lending field holds those.
+	Places map[ast.Node]bool
 }
 
-// ManualCalls returns the calls that //arc:manual on s would cover: those of functions, methods
-// and append, but for any in the blocks that s has.
-func ManualCalls(info *types.Info, s ast.Stmt) (calls []ownership.Call) {
+// ManualIn returns what marks would cover on some statements of the declaration decl.
+func (u *Unit) ManualIn(decl ast.Node, statements ...ast.Stmt) Manual {
+	m := Manual{map[ast.Node]bool{}, map[*types.Var]bool{}, map[ast.Node]bool{}}
 	inner := map[ast.Node]bool{}
-	ast.Inspect(s, func(n ast.Node) bool {
+	visit := func(n ast.Node) bool {
+		if inner[n] {
+			return false
+		}
 		for _, stmt := range ownership.StatementsOf(n) {
 			inner[stmt] = true
 		}
-		if e, ok := n.(*ast.CallExpr); ok {
-			if call, _ := ownership.ParseCall(info, e); call.Func != nil || call.Builtin == "append" {
-				calls = append(calls, call)
+		if u.mayBeManual(n) {
+			m.Nodes[n] = true
+		}
+		switch e, _ := n.(ast.Expr); n.(type) {
+		case *ast.Ident, *ast.SelectorExpr, *ast.IndexExpr:
+			m.Places[n] = u.isOneReference(u.Info.TypeOf(e))
+		}
+		for _, v := range u.declaredBy(n) {
+			m.Vars[v] = true
+		}
+		return true
+	}
+	for _, s := range statements {
+		clear(inner)
+		ast.Inspect(s, visit)
+	}
+	if len(m.Vars) > 0 {
+		for n := range ast.Preorder(decl) {
+			for _, e := range AssignedBy(n) {
+				id, _ := ast.Unparen(e).(*ast.Ident)
+				v, _ := u.Info.Uses[id].(*types.Var)
+				delete(m.Vars, v)
 			}
 		}
-		return !inner[n]
-	})
-	return calls
+	}
+	return m
+}
+
+func (u *Unit) mayBeManual(n ast.Node) bool {
+	switch n := n.(type) {
+	case *ast.CallExpr:
+		call, _ := ownership.ParseCall(u.Info, n)
+		return call.Func != nil || call.Builtin == "append"
+	case *ast.AssignStmt:
+		return slices.ContainsFunc(n.Lhs, func(e ast.Expr) bool { return u.Generous.Counted(u.Info.TypeOf(e)) && u.IsInMemory(e) })
+	case *ast.ReturnStmt:
+		return len(n.Results) > 0
+	case *ast.SendStmt:
+		return u.isUncountedChannel(u.Info.TypeOf(n.Chan))
+	case *ast.RangeStmt:
+		return u.isUncountedChannel(u.Info.TypeOf(n.X))
+	case *ast.UnaryExpr:
+		_, isLiteral := ast.Unparen(n.X).(*ast.CompositeLit)
+		return n.Op == token.ARROW && u.isUncountedChannel(u.Info.TypeOf(n.X)) || isLiteral && u.Generous.IsForeign(u.Info.TypeOf(n))
+	}
+	return false
+}
+
+// IsInMemory reports whether the place e is no local variable, nor a part of one.
+func (u *Unit) IsInMemory(e ast.Expr) bool {
+	id := escape.Root(u.Info, e)
+	v, _ := u.Info.ObjectOf(id).(*types.Var)
+	return id == nil || v != nil && v.Kind() == types.PackageVar
+}
+
+// isUncountedChannel reports whether t is a Go channel whose elements only lend their references.
+func (c *Program) isUncountedChannel(t types.Type) bool {
+	ch, ok := ownership.Core(t).(*types.Chan)
+	return ok && !c.Generous.Counted(ch.Elem()) && c.HoldsForeign(ch.Elem())
+}
+
+// declaredBy returns the variables that n declares with values, and that are one reference each.
+func (u *Unit) declaredBy(n ast.Node) (vars []*types.Var) {
+	var names []ast.Expr
+	switch n := n.(type) {
+	case *ast.AssignStmt:
+		names = n.Lhs
+	case *ast.ValueSpec:
+		for i := 0; i < len(n.Names) && len(n.Values) > 0; i++ {
+			names = append(names, n.Names[i])
+		}
+	}
+	for _, e := range names {
+		id, _ := e.(*ast.Ident)
+		if v, ok := u.Info.Defs[id].(*types.Var); ok && u.isOneReference(v.Type()) {
+			vars = append(vars, v)
+		}
+	}
+	return vars
+}
+
+func (c *Program) isOneReference(t types.Type) bool {
+	return t != nil && (ownership.IsHandle(t) || c.Generous.IsForeign(t) && (ownership.IsPointer(t) || ownership.IsInterface(t)))
+}
+
+// IsOwnerless reports whether the value of e, a result of a manual return, is handed on as it is.
+func (m Manual) IsOwnerless(info *types.Info, e ast.Expr) bool {
+	id, _ := ast.Unparen(e).(*ast.Ident)
+	v, _ := info.Uses[id].(*types.Var)
+	return m.Vars[v] || m.Nodes[ast.Unparen(e)]
 }
 
 // markStatements finds the statement of each //arc:manual: the first that begins on its line,
 // or if it has that line to itself, on the one after its comments.
-func (s *File) markStatements() (m marks) {
+func (s *File) markStatements() {
 	line := func(pos token.Pos) int { return s.Fset.PositionFor(pos, false).Line }
 	wanted := map[int][]*ast.Comment{}
 	for _, group := range s.Syntax.Comments {
@@ -54,42 +146,53 @@ func (s *File) markStatements() (m marks) {
 		}
 	}
 	if len(wanted) == 0 {
-		return m
+		return
 	}
-	first := map[int]ast.Stmt{}
-	for n := range ast.Preorder(s.Syntax) {
-		for _, stmt := range ownership.StatementsOf(n) {
-			if l := line(stmt.Pos()); wanted[l] != nil && (first[l] == nil || stmt.Pos() < first[l].Pos()) {
-				first[l] = stmt
+	s.Marked = map[*ast.Comment]ast.Stmt{}
+	for _, decl := range s.Syntax.Decls {
+		for n := range ast.Preorder(decl) {
+			for _, stmt := range ownership.StatementsOf(n) {
+				for _, comment := range wanted[line(stmt.Pos())] {
+					// A doc comment is not about the body of a function on one line.
+					if first := s.Marked[comment]; comment.Pos() > decl.Pos() && (first == nil || stmt.Pos() < first.Pos()) {
+						s.Marked[comment] = stmt
+					}
+				}
 			}
 		}
 	}
-	m = marks{map[*ast.Comment]ast.Stmt{}, map[*ast.CallExpr]bool{}}
-	for l, stmt := range first {
-		if s.Syntax.Decls[s.declAt(stmt.Pos())].Pos() > wanted[l][0].Pos() {
-			continue // it is the doc comment of a function on one line
+}
+
+// ManualAt returns what is manual in the declaration that has pos.
+func (c *Program) ManualAt(pos token.Pos) Manual {
+	f := c.fileAt[c.Prog.Fset.File(pos)]
+	if f == nil || len(f.Marked) == 0 {
+		return Manual{}
+	}
+	if f.manual == nil { // not sooner, since it asks about types of other files
+		statements := map[int][]ast.Stmt{}
+		for _, s := range f.Marked {
+			statements[f.declAt(s.Pos())] = append(statements[f.declAt(s.Pos())], s)
 		}
-		for _, comment := range wanted[l] {
-			m.statements[comment] = stmt
-		}
-		for _, call := range ManualCalls(s.Info, stmt) {
-			m.calls[call.Expr] = true
+		f.manual = make([]Manual, len(f.Syntax.Decls))
+		for i, list := range statements {
+			f.manual[i] = f.ManualIn(f.Syntax.Decls[i], list...)
 		}
 	}
-	return m
+	return f.manual[f.declAt(pos)]
 }
 
-// Marked returns the statement that an //arc:manual comment is about, or nil.
-func (s *File) Marked(comment *ast.Comment) ast.Stmt { return s.marks.statements[comment] }
-
-// IsManual reports whether e is covered by the //arc:manual of a statement. It implements [escape.Env].
-func (c *Program) IsManual(e *ast.CallExpr) bool {
-	f := c.fileAt[c.Prog.Fset.File(e.Pos())]
-	return f != nil && f.marks.calls[e]
+// IsManual implements [escape.Env].
+func (c *Program) IsManual(n ast.Node) bool {
+	m := c.ManualAt(n.Pos())
+	return m.Nodes[n] || m.Places[n]
 }
 
-// Unbinding returns what the compiler believes, in a manual statement, of a callee with a contract.
-func Unbinding(contract ownership.Contract, sig *types.Signature) (lent ownership.Contract) {
+// IsUnowned implements [escape.Env].
+func (c *Program) IsUnowned(v *types.Var) bool { return c.ManualAt(v.Pos()).Vars[v] }
+
+// lending returns what the compiler believes, in a manual statement, of a callee with a contract.
+func lending(contract ownership.Contract, sig *types.Signature) (lent ownership.Contract) {
 	for i := range sig.Results().Len() {
 		r := contract.Result(i)
 		if r.Mode == ownership.Owned {
@@ -100,11 +203,13 @@ func Unbinding(contract ownership.Contract, sig *types.Signature) (lent ownershi
 	return lent
 }
 
-// IsIrregular reports whether fn is marked //arc:irregular.
-func (c *Program) IsIrregular(fn *types.Func) bool {
-	if fn.Pkg() == nil || !c.Prog.MayHaveARC(fn.Pkg()) && c.Prog.IsDependency(fn.Pkg()) {
-		return false
+// StatedIrregularity returns what //arc:irregular says of fn, which may be nil.
+func (c *Program) StatedIrregularity(fn *types.Func) (x ownership.Irregularity) {
+	if fn == nil || fn.Pkg() == nil || !c.Prog.MayHaveARC(fn.Pkg()) && c.Prog.IsDependency(fn.Pkg()) {
+		return x
 	}
-	d := c.DeclarationOf(fn)
-	return d != nil && ownership.IsIrregular(d.Doc)
+	if d := c.DeclarationOf(fn); d != nil {
+		x, _ = ownership.StatedIrregularity(d.Obj.(*types.Func), d.Doc)
+	}
+	return x
 }

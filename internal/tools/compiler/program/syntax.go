@@ -2,6 +2,7 @@ package program
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
 	"reflect"
 	"slices"
@@ -161,4 +162,21 @@ func Fits(t, u types.Type) bool {
 		return reflect.TypeOf(t) == reflect.TypeOf(u) && Fits(t.Elem(), u.(interface{ Elem() types.Type }).Elem())
 	}
 	return reflect.TypeOf(t) == reflect.TypeOf(u)
+}
+
+// AssignedBy returns the places that n assigns, or takes the address of.
+func AssignedBy(n ast.Node) []ast.Expr {
+	switch n := n.(type) {
+	case *ast.AssignStmt:
+		return n.Lhs
+	case *ast.IncDecStmt:
+		return []ast.Expr{n.X}
+	case *ast.RangeStmt:
+		return RangeVars(n)
+	case *ast.UnaryExpr:
+		if n.Op == token.AND {
+			return []ast.Expr{n.X}
+		}
+	}
+	return nil
 }

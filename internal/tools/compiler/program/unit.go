@@ -38,7 +38,10 @@ type File struct {
 	// platform tells apart files that are not built together everywhere. It is
 	// empty for a file that is always built.
 	platform string
-	marks    marks
+	// Marked has the statement of each //arc:manual that is about one, and manual what
+	// those cover in each declaration.
+	Marked map[*ast.Comment]ast.Stmt
+	manual []Manual
 }
 
 // A Declaration is a *ast.FuncDecl, a package-level *ast.ValueSpec or
@@ -70,7 +73,7 @@ func (c *Program) UnitFor(pkg *load.Package) *Unit {
 			s.index(d)
 		}
 		if s.ARC {
-			s.marks = s.markStatements()
+			s.markStatements()
 		}
 	}
 	return u

@@ -90,8 +90,10 @@ func (c *checker) append(call ownership.Call) id {
 	switch {
 	case !c.isTracked(t):
 		return none
+	case c.byHand.Nodes[e] && c.prog.Generous.PointsToCounted(t):
+		return c.appendByHand(e, v, added)
 	case c.isReference(t) || !x.local && !x.isNil && c.holdsCounted(elem):
-		c.refuse(e, Outlives, "it appends to %s, which it did not make", c.text(e.Args[0]))
+		c.suspect([]ast.Node{e}, e, Outlives, "it appends to %s, which it did not make", c.text(e.Args[0]))
 	case !x.local && !x.isNil:
 		for _, value := range added {
 			c.escapeParts(value, elem, e)
@@ -99,6 +101,9 @@ func (c *checker) append(call ownership.Call) id {
 		return c.unknown(t, e)
 	}
 	c.checkSpent(x, e.Args[0])
+	for _, value := range added {
+		c.checkHoldable(value, e, true)
+	}
 	if made, ok := x.origin.(*ast.CallExpr); ok && x.collected && !c.Info.Types[made.Fun].IsBuiltin() {
 		c.refuse(e, Later, "if append outgrows %s, that would wait for the collector", c.text(made))
 	}

@@ -69,6 +69,9 @@ func (c *checker) invoke(call ownership.Call, s site) []id {
 		e, _, _ := c.operandAt(call, i)
 		c.refuse(e, Sooner, "%s is used beside an error, when the compiler takes it to be nil", c.text(e))
 	}
+	if op := c.Stay[call.Expr]; op != nil {
+		return c.stay(op, call, s)
+	}
 	if lit := c.s.at(s.fun).lit; lit != nil {
 		return c.inline(call, lit, s.operands)
 	}
@@ -78,9 +81,7 @@ func (c *checker) invoke(call ownership.Call, s site) []id {
 	}
 	contract := c.contractOf(call, s)
 	for i, v := range s.operands {
-		if _, _, as := c.operandAt(call, i); contract.Consumed(i) {
-			c.transfer(v, as, -1)
-		}
+		c.handOn(call, i, v, contract)
 	}
 	if call.Func == nil && len(contract.Consumes) > 0 && c.isWatched() {
 		c.tick(call.Expr, gauge) // the compiler's version holds what it gives until the call returns
@@ -118,8 +119,8 @@ func (c *checker) contractOf(call ownership.Call, s site) ownership.Contract {
 		}
 		return ownership.SignatureContract(call.Sig)
 	}
-	if obstacle := c.decl.Obstacle(call.Func); obstacle != "" && c.ballot == nil {
-		c.refuse(call.Expr, Unknown, "%s: %s", ownership.FuncName(call.Func), obstacle)
+	if obstacle := c.decl.Obstacle(call.Func); obstacle != "" && c.ballot == nil && !c.byHand.Nodes[call.Expr] {
+		c.suspect([]ast.Node{call.Expr}, call.Expr, Unknown, "%s: %s", ownership.FuncName(call.Func), obstacle)
 	}
 	if program.StandIn(c.prog.Generous, c.Info, call) != "" && !call.Is("slices.Clone") {
 		c.refuse(call.Expr, Unfollowed, "%s would count what it is given", types.ExprString(call.Expr.Fun))
@@ -204,6 +205,9 @@ func (c *checker) result(call ownership.Call, s site, i int, contract ownership.
 		if outcome.Inert {
 			x.count, x.inert = 0, true
 		}
+		if c.byHand.Nodes[call.Expr] {
+			c.receiveByHand(v, t, call)
+		}
 		if program.IsRuntime(call, "New", "TryNew") && c.s.at(s.operands[0]).kind == memory {
 			c.enclose(v, s.operands[0], call.ArgType(0), call.Expr)
 		}
@@ -211,6 +215,7 @@ func (c *checker) result(call ownership.Call, s site, i int, contract ownership.
 	}
 	v := c.unknown(t, call.Expr)
 	x := c.s.at(v)
+	x.byHand = c.byHand.Nodes[call.Expr] && x.kind == reference
 	x.inert, x.orphan = outcome.Inert && x.kind == reference, outcome.UntilStep
 	if r.From >= 0 && r.From < len(s.operands) && r.Mode != ownership.Owned {
 		x.from = s.operands[r.From]

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
 
@@ -99,7 +100,7 @@ func (c *checker) isCounted(e ast.Expr) bool {
 		}
 	}
 	for n := range ast.Preorder(c.Decl) {
-		if slices.ContainsFunc(assignedBy(n), func(lhs ast.Expr) bool { return c.varOf(lhs) == nil && types.ExprString(lhs) == text }) {
+		if slices.ContainsFunc(program.AssignedBy(n), func(lhs ast.Expr) bool { return c.varOf(lhs) == nil && types.ExprString(lhs) == text }) {
 			return true
 		}
 	}
@@ -119,6 +120,8 @@ func (c *checker) testVariable(v *types.Var) bool {
 		case x.unless != v:
 		case !failed:
 			x.unless, x.forgotten = nil, false
+		case x.forgotten && x.byHand:
+			x.unless, x.void, x.manual = nil, true, 0
 		case x.forgotten:
 			x.unless, x.void, x.count = nil, true, x.count-1
 		case x.kind == memory:

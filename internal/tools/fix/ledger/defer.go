@@ -39,11 +39,25 @@ func (c *checker) deferStmt(s *ast.DeferStmt) {
 	}
 	if slices.ContainsFunc(c.s.top().defers, func(d deferred) bool { return d.stmt == s }) { // in a loop
 		if lit := c.s.at(site.fun).lit; lit != nil && c.mentionsTracked(c.Info, lit) || slices.ContainsFunc(site.operands, c.isOwed) {
-			c.refuse(s, Unfollowed, "a call that has references is deferred in a loop")
+			var suspects []ast.Node
+			for _, v := range site.operands {
+				suspects = append(suspects, c.creditors(v)...)
+			}
+			c.suspect(suspects, s, Unfollowed, "a call that has references is deferred in a loop")
 		}
 		return
 	}
-	c.s.top().defers = append(c.s.top().defers, deferred{s, site.fun, site.operands})
+	d := deferred{stmt: s, fun: site.fun, operands: site.operands}
+	for i, v := range site.operands {
+		if call.Builtin == "" {
+			if e, _, _ := c.operandAt(call, i); c.byHand.Vars[c.varOf(e)] {
+				continue
+			}
+			c.checkHoldable(v, s.Call, true)
+		}
+		d.held = append(d.held, v)
+	}
+	c.s.top().defers = append(c.s.top().defers, d)
 }
 
 // unwind runs the deferred calls and releases of the top frame.
@@ -87,7 +101,7 @@ func (c *checker) callDeferred() {
 	f := c.s.top()
 	d := f.defers[len(f.defers)-1]
 	f.defers = f.defers[:len(f.defers)-1]
-	c.s.temps, f.kept = append(c.s.temps, d.fun), append(f.kept, d.operands...)
+	c.s.temps, f.kept = slices.Concat(c.s.temps, []id{d.fun}, d.operands), append(f.kept, d.held...)
 	defer func(outer *ast.DeferStmt) { c.deferring = outer }(c.deferring)
 	c.deferring = d.stmt
 	if call, _ := ownership.ParseCall(c.Info, d.stmt.Call); call.Builtin != "" {

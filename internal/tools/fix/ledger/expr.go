@@ -112,8 +112,10 @@ func (c *checker) unary(e *ast.UnaryExpr) id {
 			c.unlearn(v)
 		}
 		switch pointer := c.Info.TypeOf(e); {
+		case c.byHand.Nodes[e]:
+			return c.makeByHand(e)
 		case c.isReference(pointer) && (c.holdsCounted(t) || isLiteral(e.X)):
-			c.refuse(e, Inexpressive, "it makes a %s, which has a count of its own", c.decl.TypeString(pointer))
+			c.suspect([]ast.Node{e}, e, Inexpressive, "it makes a %s, which has a count of its own", c.decl.TypeString(pointer))
 		case c.isReference(pointer):
 			c.eval(e.X)
 			return c.unknown(pointer, e)

@@ -154,6 +154,9 @@ func (c *checker) returnStmt(s *ast.ReturnStmt) {
 		}
 	}
 	c.checkPooled(s, sig, values)
+	for i, v := range values {
+		c.returnByHand(s, s.Results[min(i, len(s.Results)-1)], v, sig.Results().At(i).Type())
+	}
 	facts := map[*types.Var]bool{}
 	for i, v := range values {
 		result := sig.Results().At(i)
@@ -220,7 +223,7 @@ func (c *checker) giveResults(fn *types.Func) {
 			c.lendsMemory = true
 		}
 		for _, r := range c.references(v, t) {
-			if y := c.s.at(r); y.kind == reference && !y.inert && !y.void && y.count == 0 && !c.s.failed && ownership.OwningFamily(fn.Name()) == "" && !c.releases(y.operand) {
+			if y := c.s.at(r); y.kind == reference && !(y.byHand && y.acquired) && !y.inert && !y.void && y.count == 0 && !c.s.failed && ownership.OwningFamily(fn.Name()) == "" && !c.releases(y.operand) {
 				c.repair(c.Decl, "lends", func() { c.Lends = true })
 			}
 			if !c.Lends && !c.s.at(r).void {

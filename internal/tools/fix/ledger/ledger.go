@@ -24,11 +24,12 @@ type Ledger struct {
 	writers   map[operand]bool
 	observers map[*types.Func]bool
 	sweepers  map[*types.Func]bool
+	fixed     map[*types.Var]bool
 }
 
 // New returns a ledger that believes what the compiler of prog does.
 func New(prog *program.Program, shapes func(*types.Func) Shape, mocks []Mock) *Ledger {
-	return &Ledger{prog, shapes, mocks, map[types.Type]bool{}, map[operand]bool{}, map[*types.Func]bool{}, map[*types.Func]bool{}}
+	return &Ledger{prog, shapes, mocks, map[types.Type]bool{}, map[operand]bool{}, map[*types.Func]bool{}, map[*types.Func]bool{}, map[*types.Var]bool{}}
 }
 
 // A Shape is what callers can rely on in a converted function, and no directive says.
@@ -56,6 +57,12 @@ type Plan struct {
 	Fields []*types.Var
 	// Cleanups names the variables that a test's Cleanup assigns the zero value.
 	Cleanups []string
+	// Manual has the statements that go on counting by hand, and Stay the counting in them,
+	// which is not in Ops. Because is why the function needs any.
+	Manual  Marks
+	Stay    map[ast.Expr]*Op
+	Because *Refusal
+	byHand  program.Manual
 
 	*syntax
 }
@@ -81,7 +88,7 @@ const (
 	Closure                   // they go in a function literal, since they defer too
 )
 
-// A Refusal says why a function must stay as it is.
+// A Refusal says why a function or a statement must stay as it is.
 type Refusal struct {
 	Pos token.Pos
 	// Reason is one of a few phrases, and Detail names what is concerned.
@@ -89,6 +96,8 @@ type Refusal struct {
 	Detail string
 	// Exit is the return statement that the path ends in, if that matters.
 	Exit token.Pos
+	// suspects has the calls, any of which may be nil, whose statements might be left instead.
+	suspects []ast.Node
 }
 
 // A Reason is a kind of Refusal.
@@ -145,24 +154,68 @@ func (l *Ledger) Beliefs(d *program.Declaration) string {
 // Concerns reports whether f has anything to do with references.
 func (l *Ledger) Concerns(f *program.File) bool { return l.mentionsTracked(f.Info, f.Syntax) }
 
+// marksPerCall is how many manual statements are worth one call's going.
+const marksPerCall = 5
+
 // retry is thrown when the plan has been repaired.
 type retry struct{}
 
 // Check returns the plan for a function or a package variable, or why there is none. It keeps
 // to the directives in doc, and chooses the rest of the contract itself. The variables named
 // in captured are kept by closures, and so let go of nothing when their blocks end. Those
-// that are true there may be zeroed: their closures are done with by then.
-func (l *Ledger) Check(d *program.Declaration, doc *ast.CommentGroup, captured map[string]bool) (*Plan, *Refusal) {
-	return l.check(d, doc, captured, nil)
+// that are true there may be zeroed: their closures are done with by then. The statements in
+// marks must be manual, and others are added to it.
+func (l *Ledger) Check(d *program.Declaration, doc *ast.CommentGroup, captured map[string]bool, marks Marks) (*Plan, *Refusal) {
+	var first *Refusal
+	if len(marks) > 0 {
+		first = marks[marks.Statements()[0]]
+	}
+	for {
+		p := l.newPlan(d, marks)
+		if len(marks) > marksPerCall*p.Calls() {
+			return nil, first
+		}
+		why := l.check(p, doc, captured, nil)
+		if why == nil {
+			p.Because = first
+			return p, nil
+		}
+		if first = cmp.Or(first, why); !p.mark(why) {
+			return nil, first
+		}
+	}
 }
 
-func (l *Ledger) check(d *program.Declaration, doc *ast.CommentGroup, captured map[string]bool, b *ballot) (*Plan, *Refusal) {
-	p := &Plan{Cleared: map[*ast.RangeStmt]Form{}, Checks: map[*ast.DeferStmt]Move{}, syntax: newSyntax(d)}
-	p.Ops = l.OpsIn(d.File, d.Decl)
-	if len(p.Ops) == 0 && !l.mentionsTracked(d.Info, d.Decl) {
-		return p, nil
+// newPlan returns the plan that deletes all the counting of d but that of the marked statements.
+func (l *Ledger) newPlan(d *program.Declaration, marks Marks) *Plan {
+	p := &Plan{Ops: l.OpsIn(d.File, d.Decl), Cleared: map[*ast.RangeStmt]Form{}, Checks: map[*ast.DeferStmt]Move{}, syntax: newSyntax(d)}
+	p.leave(marks)
+	return p
+}
+
+// Calls returns how many retains and releases go.
+func (p *Plan) Calls() int { return CallsIn(p.Ops) }
+
+// CallsIn returns how many of ops are retains and releases, and not calls of helpers.
+func CallsIn(ops map[ast.Expr]*Op) (n int) {
+	for _, op := range ops {
+		if op.Kind != Sweep {
+			n++
+		}
 	}
-	c := &checker{Ledger: l, Plan: p, captured: captured, ballot: b, tried: map[attempt]bool{}, handedOver: map[*ast.FuncLit]bool{}}
+	return n
+}
+
+// check repairs p until the function does the same with it, or else says why it cannot.
+func (l *Ledger) check(p *Plan, doc *ast.CommentGroup, captured map[string]bool, b *ballot) *Refusal {
+	d := p.decl
+	if len(p.Ops) == 0 && !l.mentionsTracked(d.Info, d.Decl) {
+		return nil
+	}
+	c := &checker{
+		Ledger: l, Plan: p, captured: captured, ballot: b,
+		tried: map[attempt]bool{}, handedOver: map[*ast.FuncLit]bool{}, consumers: map[token.Pos]ast.Node{},
+	}
 	if fn, ok := d.Obj.(*types.Func); ok {
 		if contract, found, _ := ownership.OwnDirectives(fn, doc); found {
 			p.Consumes, p.Lends = slices.Clone(contract.Consumes), contract.Result(0).Mode == ownership.Borrowed
@@ -173,11 +226,14 @@ func (l *Ledger) check(d *program.Declaration, doc *ast.CommentGroup, captured m
 		switch refusal, again := c.attempt(); {
 		case refusal != nil && p.Lends && c.tried[attempt{d.Decl, "lends"}]: // it may take over what it returns
 			p.Lends, first = false, refusal
+		case refusal != nil && first != nil:
+			first.suspects = append(refusal.suspects, first.suspects...)
+			return first
 		case refusal != nil:
-			return nil, cmp.Or(first, refusal)
+			return refusal
 		case !again:
 			slices.Sort(p.Consumes)
-			return p, nil
+			return nil
 		}
 	}
 }
@@ -190,6 +246,8 @@ type checker struct {
 	ballot   *ballot // or nil
 	// tried has the repairs that have been made, and so cannot be made again.
 	tried map[attempt]bool
+	// consumers has, by the position of a parameter, the call for which it is taken to be consumed.
+	consumers map[token.Pos]ast.Node
 
 	s       *state // the one that is being changed
 	choices choices
@@ -243,7 +301,11 @@ func (c *checker) attempt() (refusal *Refusal, again bool) {
 }
 
 func (c *checker) refuse(at ast.Node, reason Reason, format string, args ...any) {
-	panic(&Refusal{at.Pos(), reason, fmt.Sprintf(format, args...), token.NoPos})
+	panic(newRefusal(at, reason, format, args...))
+}
+
+func newRefusal(at ast.Node, reason Reason, format string, args ...any) *Refusal {
+	return &Refusal{Pos: at.Pos(), Reason: reason, Detail: fmt.Sprintf(format, args...)}
 }
 
 // repair makes a change to the plan and starts again, unless that has been tried.

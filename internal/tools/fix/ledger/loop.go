@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -118,7 +119,7 @@ func (c *checker) bind(s *ast.RangeStmt, key, value id) {
 func (c *checker) overElements(s *ast.RangeStmt, in []*state) []*state {
 	elem := program.ElemType(program.Deref(c.Info.TypeOf(s.X)))
 	var common *change
-	differ := false
+	var differs *change
 	out := c.repeat(s, in, func(in []*state) (again, done []*state) {
 		in, done = c.branch(in, func() bool {
 			x := c.s.at(c.held())
@@ -149,16 +150,16 @@ func (c *checker) overElements(s *ast.RangeStmt, in []*state) []*state {
 			case common == nil || common.within(this):
 				common = this
 			case !this.within(common):
-				differ = true
+				differs = this
 			}
 		})
 		return again, append(done, c.always(left, func() { c.s.stack = c.s.stack[:len(c.s.stack)-1] })...)
 	})
-	if common == nil || !differ && common.isEmpty() {
+	if common == nil || differs == nil && common.isEmpty() {
 		return land(out, token.BREAK, s)
 	}
-	if differ || slices.ContainsFunc(out, func(t *state) bool { return !isRunning(t) && t.jump != panicking && !t.failed }) {
-		c.refuse(s, Unfollowed, "the loop counts only some of the elements of %s", c.text(s.X))
+	if differs != nil || slices.ContainsFunc(out, func(t *state) bool { return !isRunning(t) && t.jump != panicking && !t.failed }) {
+		c.suspect(append(common.calls(), differs.calls()...), s, Unfollowed, "the loop counts only some of the elements of %s", c.text(s.X))
 	}
 	return land(c.each(out, func() { c.applyToAll(s, common, elem) }), token.BREAK, s)
 }
@@ -170,7 +171,7 @@ func (c *checker) indexes(s *ast.RangeStmt, index *types.Var) bool {
 		return ok && c.varOf(x.Index) == index && types.ExprString(x.X) == types.ExprString(s.X)
 	}
 	return program.Contains(s.Body, isElement) && (!c.s.at(c.held()).local || !program.Contains(s.Body, func(n ast.Node) bool {
-		return slices.ContainsFunc(assignedBy(n), isElement)
+		return slices.ContainsFunc(program.AssignedBy(n), isElement)
 	}))
 }
 
@@ -180,8 +181,10 @@ type change struct {
 	count    int
 	later    []pending
 	released ast.Node
-	fields   map[key]*change
-	each     *change
+	// gained and lost are as in a node.
+	gained, lost ast.Node
+	fields       map[key]*change
+	each         *change
 }
 
 // takeChange returns the change to v, and undoes it. What is still within reach keeps its own.
@@ -192,7 +195,7 @@ func (c *checker) takeChange(v id, degree map[id]int, seen map[id]bool) *change 
 		return ch
 	}
 	seen[v] = true
-	ch.count, ch.later, ch.released = x.count, x.later, x.released
+	ch.count, ch.later, ch.released, ch.gained, ch.lost = x.count, x.later, x.released, x.gained, x.lost
 	x.count, x.later = 0, nil
 	for _, s := range x.slots {
 		ch.fields[s.key] = c.takeChange(s.value, degree, seen)
@@ -201,6 +204,21 @@ func (c *checker) takeChange(v id, degree map[id]int, seen map[id]bool) *change 
 		ch.each = c.takeChange(x.rest[0], degree, seen)
 	}
 	return ch
+}
+
+// calls returns those that have made ch, which may be nil.
+func (ch *change) calls() []ast.Node {
+	if ch.isEmpty() {
+		return nil
+	}
+	list := append(ch.each.calls(), ch.lost, ch.gained)
+	for _, p := range ch.later {
+		list = append(list, p.at)
+	}
+	for _, f := range ch.fields {
+		list = append(list, f.calls()...)
+	}
+	return slices.SortedFunc(slices.Values(list), func(a, b ast.Node) int { return posOf(a) - posOf(b) })
 }
 
 func (ch *change) isEmpty() bool {
@@ -257,6 +275,7 @@ func (c *checker) apply(s *ast.RangeStmt, ch *change, v id, t types.Type) {
 	if ch.isEmpty() || x.isNil {
 		return
 	}
+	x.gained, x.lost = cmp.Or(ch.gained, x.gained), cmp.Or(ch.lost, x.lost)
 	if c.add(v, ch.count); ch.released != nil && x.count <= 0 {
 		x.released = s
 	}

@@ -125,6 +125,8 @@ func (c *checker) read(p place) id {
 	v := c.peek(p)
 	if x := c.s.at(v); x.isNil {
 		c.checkSpent(x, p.expr)
+	} else if x.dangling && p.inMemory && !c.s.at(p.base).local {
+		c.refuse(x.origin, Sooner, "%s is read after its release, and the twin may retain it", c.text(x.origin))
 	}
 	return v
 }
@@ -214,16 +216,22 @@ func (c *checker) write(p place, v id) {
 		c.handOver(v, p.typ, contract, p.expr)
 		v, x = c.function(contract, p.expr), c.s.at(p.base)
 	}
-	if x.local {
+	byHand := p.owns && c.isStoredByHand(p.expr)
+	if x.local && byHand && c.holdsCounted(p.typ) {
+		c.refuse(p.expr, Unfollowed, "%s is assigned in a statement that must count by hand", c.text(p.expr))
+	} else if x.local {
 		c.put(p, c.copyOf(v, p.typ, p.expr))
 		return
 	}
-	if c.isReference(p.typ) && p.owns {
-		old := c.peek(p)
+	if c.isReference(p.typ) && p.owns && !byHand {
+		old, s := c.peek(p), c.assignmentOf(p.expr)
 		c.doubtLenders()
 		c.add(v, -1)
+		if c.s.at(v).byHand {
+			c.s.at(v).lost = s
+		}
 		if c.add(old, +1); c.s.at(old).count > 0 {
-			c.s.at(old).origin = overwritten{p.expr}
+			c.s.at(old).origin, c.s.at(old).gained = overwritten{p.expr}, s
 		}
 		if p.key.v != nil && p.key.v.IsField() {
 			c.Fields = append(c.Fields, p.key.v)
@@ -258,10 +266,11 @@ func (c *checker) overwrite(dst, v id, p place) {
 func (c *checker) put(p place, v id) {
 	x := c.s.at(p.base)
 	x.spent = nil
+	c.checkHoldable(v, p.expr, p.owns)
 	if others := x.mayCollide(p.key); p.key.isElement() && x.find(p.key) < 0 {
 		loop := c.loopOver(p.key.v)
-		if (loop == nil || x.filler != loop) && slices.ContainsFunc(others, c.isOwed) {
-			c.refuse(p.expr, Overwrites, "%s may be an element that has been filled already", c.text(p.expr))
+		if i := slices.IndexFunc(others, c.isOwed); i >= 0 && (loop == nil || x.filler != loop) {
+			c.suspect(c.creditors(others[i]), p.expr, Overwrites, "%s may be an element that has been filled already", c.text(p.expr))
 		}
 		if len(others) == 0 {
 			x.filler = loop
@@ -300,6 +309,7 @@ func (s *state) reach(v id) []id {
 func (c *checker) assign(p place, v id) {
 	old, had := c.s.vars[p.variable]
 	c.unlearn(p.variable)
+	c.checkOwnership(p, v)
 	switch x := c.s.at(old); {
 	case c.structOf(p.typ) != nil && had && !p.declares:
 		c.overwrite(old, v, p)
@@ -415,15 +425,33 @@ func (c *checker) surrender(v id, t types.Type, at ast.Expr) {
 		c.escape(v, at)
 		x.slots = nil
 	case c.structOf(t) != nil:
-		c.transfer(v, t, -1)
 		c.escapeParts(v, t, at)
-		x.slots = c.s.at(c.acquire(t, filled{at})).slots
+		c.refill(v, t, at)
 	default:
 		for _, e := range x.children() {
 			c.add(e, -1)
 		}
 		x.slots, x.rest, x.filler = nil, []id{c.acquire(program.ElemType(t), filled{at})}, nil
 	}
+}
+
+// refill is surrender for the fields of the local struct v.
+func (c *checker) refill(v id, t types.Type, at ast.Expr) {
+	var slots []slot
+	for _, f := range c.fieldsOf(t) {
+		value := c.read(c.fieldPlace(v, f, at))
+		switch {
+		case c.structOf(f.Type()) != nil && f.owns && c.s.at(value).local:
+			c.refill(value, f.Type(), at)
+		case !f.owns || !c.holdsCounted(f.Type()):
+			value = c.copyOf(c.unknown(f.Type(), filled{at}), f.Type(), filled{at})
+		case !c.isFixed(f.Var):
+			c.transfer(value, f.Type(), -1)
+			value = c.acquire(f.Type(), filled{at})
+		}
+		slots = append(slots, slot{key{v: f.Origin()}, value, f.owns})
+	}
+	c.s.at(v).slots = slots
 }
 
 // filled is the origin of what a callee may have stored in its operand.

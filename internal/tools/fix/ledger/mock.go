@@ -21,6 +21,8 @@ type Mock struct {
 	methods []string
 	// file declares it.
 	file *program.File
+	// reach names the functions that can have one, unless it is nil.
+	reach map[string]bool
 }
 
 // Mocks returns those that f declares.
@@ -33,6 +35,9 @@ func Mocks(f *program.File) (list []Mock) {
 		t := f.Info.Defs[spec.Name].Type()
 		if why := whyMock(f, t); why != "" {
 			m := Mock{Name: spec.Name.Name, Why: why, file: f}
+			if f.IsTest() {
+				m.reach = reachOf(f, f.Info.Defs[spec.Name])
+			}
 			for method := range types.NewMethodSet(types.NewPointer(t)).Methods() {
 				m.methods = append(m.methods, method.Obj().Name())
 			}
@@ -83,10 +88,14 @@ func mayLeaveNil(f *program.File, t types.Type, i int) bool {
 	})
 }
 
-// mayBe reports whether a reference of type t in f may be m. A test's mock is taken to reach
-// the package that is tested, and no other test file.
-func (m Mock) mayBe(f *program.File, t types.Type) bool {
-	if m.file.IsTest() && m.file.Path != f.Path && (f.IsTest() || filepath.Dir(m.file.Path) != filepath.Dir(f.Path)) {
+// mayBe reports whether a reference of type t in d may be m. If the reach of a test's mock is not
+// known, it is taken to be its own file and the package that is tested.
+func (m Mock) mayBe(d *program.Declaration, t types.Type) bool {
+	if fn, ok := d.Obj.(*types.Func); ok && m.reach != nil {
+		if !m.reach[ownership.QualifiedName(fn)] {
+			return false
+		}
+	} else if m.file.IsTest() && m.file.Path != d.Path && (d.IsTest() || filepath.Dir(m.file.Path) != filepath.Dir(d.Path)) {
 		return false
 	}
 	if iface, ok := t.Underlying().(*types.Interface); ok {
@@ -114,8 +123,8 @@ func (c *checker) screenMocks() {
 		if !c.prog.Generous.IsForeign(t) {
 			continue
 		}
-		if i := slices.IndexFunc(c.mocks, func(m Mock) bool { return m.mayBe(c.decl.File, t) }); i >= 0 && (embedded || c.mayRetain(e)) {
-			c.refuse(e, Uncounted, "the twin may retain %s, which may be a %s, and that %s", c.text(e), c.mocks[i].Name, c.mocks[i].Why)
+		if i := slices.IndexFunc(c.mocks, func(m Mock) bool { return m.mayBe(c.decl, t) }); i >= 0 && (embedded || c.mayRetain(e)) {
+			c.suspect([]ast.Node{c.destinationOf(e)}, e, Uncounted, "the twin may retain %s, which may be a %s, and that %s", c.text(e), c.mocks[i].Name, c.mocks[i].Why)
 		}
 	}
 }
@@ -123,16 +132,22 @@ func (c *checker) screenMocks() {
 // mayRetain reports whether the compiler's version may retain the reference e.
 func (c *checker) mayRetain(e ast.Expr) bool {
 	parent := c.Parents[e]
+	if _, isLiteral := e.(*ast.UnaryExpr); isLiteral && c.byHand.Nodes[e] {
+		return false // see checkHoldable
+	}
+	if id, _ := c.destinationOf(e).(*ast.Ident); id != nil && c.byHand.Vars[c.varOf(id)] {
+		return false
+	}
 	if id, ok := e.(*ast.Ident); ok && c.Info.Defs[id] != nil {
 		_, ranges := parent.(*ast.RangeStmt)
 		return ranges
 	}
-	if sel, ok := parent.(*ast.SelectorExpr); !c.Info.Types[e].IsValue() || ok && sel.Sel == e || slices.Contains(assignedBy(parent), e) {
+	if sel, ok := parent.(*ast.SelectorExpr); !c.Info.Types[e].IsValue() || ok && sel.Sel == e || slices.Contains(program.AssignedBy(parent), e) {
 		return false
 	}
 	if e, ok := e.(*ast.CallExpr); ok {
 		call, isCall := ownership.ParseCall(c.Info, e)
-		return !isCall || c.prog.Contract(call).Result(0).Mode != ownership.Owned
+		return !isCall || c.byHand.Nodes[e] || c.prog.Contract(call).Result(0).Mode != ownership.Owned
 	}
 	for _, op := range c.Ops {
 		if op.Subject == e && op.Kind == Release {
@@ -142,13 +157,35 @@ func (c *checker) mayRetain(e ast.Expr) bool {
 	switch parent := parent.(type) {
 	case *ast.BinaryExpr:
 		return false
+	case *ast.TypeAssertExpr:
+		call, _ := c.Parents[parent].(*ast.CallExpr)
+		return call == nil || c.mayRetainFor(call, e)
 	case *ast.SelectorExpr:
 		return c.varOf(e) == nil
 	case *ast.CallExpr:
-		call, _ := ownership.ParseCall(c.Info, parent)
-		return c.varOf(e) == nil || call.Builtin != "" || len(c.prog.Contract(call).Consumes) > 0
+		return c.mayRetainFor(parent, e)
 	case *ast.ReturnStmt:
 		return !c.Lends && (c.varOf(e) == nil || c.varOf(e).Kind() == types.ParamVar)
 	}
 	return true
+}
+
+// mayRetainFor reports whether the compiler's version may retain e, or what is asserted of it, for a call.
+func (c *checker) mayRetainFor(call *ast.CallExpr, e ast.Expr) bool {
+	if assertion, ok := e.(*ast.TypeAssertExpr); ok {
+		e = assertion.X
+	}
+	parsed, isCall := ownership.ParseCall(c.Info, call)
+	return c.varOf(e) == nil || !isCall || parsed.Builtin != "" || len(c.prog.Contract(parsed).Consumes) > 0
+}
+
+// destinationOf returns the place that e, or what is asserted of it, is assigned to, if no other gets a reference too.
+func (c *checker) destinationOf(e ast.Expr) ast.Node {
+	if assertion, ok := c.Parents[e].(*ast.TypeAssertExpr); ok {
+		e = assertion
+	}
+	if s, ok := c.Parents[e].(*ast.AssignStmt); ok && len(s.Rhs) == 1 && s.Rhs[0] == e && !slices.ContainsFunc(s.Lhs[1:], func(e ast.Expr) bool { return c.isTracked(c.Info.TypeOf(e)) }) {
+		return s.Lhs[0]
+	}
+	return nil
 }

@@ -169,7 +169,7 @@ func (c *checker) screen() {
 		_, returned := c.Parents[e].(*ast.ReturnStmt)
 		switch {
 		case op.Kind != Sweep && !c.isReference(c.Info.TypeOf(op.Subject)):
-			c.refuse(e, Inexpressive, "%s counts through a field that it embeds", c.text(op.Subject))
+			c.suspect([]ast.Node{e}, e, Inexpressive, "%s counts through a field that it embeds", c.text(op.Subject))
 		case isValue && op.Kind == Release && c.isCleanup(e):
 		case isValue:
 			c.refuse(e, Inexpressive, "%s is used as a value", types.ExprString(e))
@@ -178,7 +178,7 @@ func (c *checker) screen() {
 			op.Kind == Store && alone,
 			op.Kind == Autorelease && returned:
 		default:
-			c.refuse(e, Inexpressive, "this call of %s has no equivalent", op.Func.Name())
+			c.suspect([]ast.Node{e}, e, Inexpressive, "this call of %s has no equivalent", op.Func.Name())
 		}
 	}
 }
@@ -206,6 +206,7 @@ func (c *checker) count(op *Op) id {
 	switch op.Kind {
 	case Retain:
 		c.add(v, +1)
+		c.s.at(v).gained = op.Expr
 	case Release:
 		c.release(v, op)
 		if op.Form == Zeroed {
@@ -228,7 +229,8 @@ func (c *checker) add(v id, n int) {
 // for it to die now.
 func (c *checker) release(v id, op *Op) {
 	c.add(v, -1)
-	if x := c.s.at(v); x.kind == reference && !x.isNil && !x.inert && x.count <= 0 {
+	x := c.s.at(v)
+	if x.lost = op.Expr; x.kind == reference && !x.isNil && !x.inert && x.count <= 0 {
 		x.released = op.Expr
 	}
 }

@@ -7,7 +7,7 @@ import (
 
 // The work on one declaration is bounded.
 const (
-	maxStates = 200
+	maxStates = 400
 	maxSteps  = 50_000
 )
 

@@ -32,6 +32,8 @@ type node struct {
 	traits
 	// origin is where it came from, for messages.
 	origin ast.Node
+	// gained and lost are the calls that last raised and lowered its count, if any have.
+	gained, lost ast.Node
 	// from is what lent it.
 	from id
 	// later has the releases of it, or of its elements, that are deferred.
@@ -48,8 +50,17 @@ type node struct {
 type traits struct {
 	kind  kind
 	isNil bool
-	// count is the number of references that the hand-counted code has.
-	count int
+	// count is the number of references that the hand-counted code has, and manual is at
+	// most the number that manual statements have given both versions besides.
+	count, manual int
+	// byHand is set if it has come from one, so that no temporary holds it. Then fragile is
+	// set if that has put it together, with what count nobody knows.
+	byHand, fragile bool
+	// dangling is set if one has released a reference to it that was another's.
+	dangling bool
+	// exposed is set if other code has run while the compiler's version had fewer references
+	// than the hand-counted code. That code may have been given one of them, unseen.
+	exposed bool
 	// acquired is set if it came with one, and inert if counting does nothing to it.
 	acquired, inert bool
 	// unless is the error, or the bool, that says whether it is there at all. If not,
@@ -117,9 +128,10 @@ type frame struct {
 
 // A deferred call has had its operands evaluated.
 type deferred struct {
-	stmt     *ast.DeferStmt
-	fun      id
-	operands []id
+	stmt *ast.DeferStmt
+	fun  id
+	// held has those of the operands that the compiler's version keeps for it.
+	operands, held []id
 }
 
 // A state is what is known on some paths.
@@ -304,7 +316,7 @@ func (s *state) tidy() {
 }
 
 // fold makes one node of those that are only among the rest of the same memory, or
-// loose, and that are alike.
+// loose, or kept, and that are alike.
 func (s *state) fold(degree map[id]int) {
 	places := map[id][]id{}
 	for _, v := range s.loose {
@@ -313,6 +325,11 @@ func (s *state) fold(degree map[id]int) {
 	for _, v := range s.ids() {
 		for _, e := range s.nodes[v].rest {
 			places[e] = append(places[e], v)
+		}
+	}
+	for i, f := range s.frames {
+		for _, v := range f.kept {
+			places[v] = append(places[v], id(-1-i))
 		}
 	}
 	if len(places) == 0 {
@@ -332,6 +349,9 @@ func (s *state) fold(degree map[id]int) {
 	}
 	drop := func(v id) bool { return repeated[v] || s.at(v).isNil }
 	s.loose = slices.DeleteFunc(s.loose, drop)
+	for i, f := range s.frames {
+		s.frames[i].kept = slices.DeleteFunc(f.kept, drop)
+	}
 	for _, x := range s.nodes {
 		x.rest = slices.DeleteFunc(x.rest, drop)
 	}

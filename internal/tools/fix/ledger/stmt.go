@@ -281,7 +281,7 @@ func (c *checker) depend(values []id, v *types.Var, e ast.Node) {
 	}
 	for _, value := range values {
 		for _, r := range c.s.reach(value) {
-			if x := c.s.at(r); (x.acquired && !x.inert || x.collected) && x.origin == e {
+			if x := c.s.at(r); (x.acquired && !x.inert || x.collected) && x.origin == e && (!x.byHand || x.forgotten) {
 				x.unless = v
 			}
 		}
@@ -306,7 +306,9 @@ func (c *checker) goStmt(s *ast.GoStmt) {
 	contract := c.contractOf(call, site)
 	for i, v := range site.operands {
 		e, _, as := c.operandAt(call, i)
-		if contract.Consumed(i) {
+		if c.byHand.Nodes[s.Call] && c.isTracked(as) {
+			c.refuse(e, Unfollowed, "a goroutine would count %s by hand", c.text(e))
+		} else if contract.Consumed(i) {
 			c.transfer(v, as, -1)
 		} else if c.holdsCounted(as) {
 			c.refuse(e, Later, "the goroutine would hold %s until it returns", c.text(e))

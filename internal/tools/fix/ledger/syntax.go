@@ -27,7 +27,7 @@ func newSyntax(d *program.Declaration) *syntax {
 		if len(stack) > 0 {
 			s.Parents[n] = stack[len(stack)-1]
 		}
-		for _, e := range assignedBy(n) {
+		for _, e := range program.AssignedBy(n) {
 			if id, ok := ast.Unparen(e).(*ast.Ident); ok {
 				if v, ok := s.Info.Uses[id].(*types.Var); ok {
 					s.assignments[v] = append(s.assignments[v], n)
@@ -39,28 +39,21 @@ func newSyntax(d *program.Declaration) *syntax {
 	return s
 }
 
-// assignedBy returns the places that n assigns, or takes the address of.
-func assignedBy(n ast.Node) []ast.Expr {
-	switch n := n.(type) {
-	case *ast.AssignStmt:
-		return n.Lhs
-	case *ast.IncDecStmt:
-		return []ast.Expr{n.X}
-	case *ast.RangeStmt:
-		return program.RangeVars(n)
-	case *ast.UnaryExpr:
-		if n.Op == token.AND {
-			return []ast.Expr{n.X}
-		}
-	}
-	return nil
-}
-
 // varOf returns the variable of the declaration that e names, or nil.
 func (s *syntax) varOf(e ast.Expr) *types.Var {
 	id, _ := ast.Unparen(e).(*ast.Ident)
 	if v, ok := s.Info.ObjectOf(id).(*types.Var); ok && id.Name != "_" && v.Kind() != types.PackageVar && !v.IsField() {
 		return v
+	}
+	return nil
+}
+
+// identOf returns the name that declares v, or nil.
+func (s *syntax) identOf(v *types.Var) ast.Node {
+	for n := range ast.Preorder(s.Decl) {
+		if id, ok := n.(*ast.Ident); ok && s.Info.Defs[id] == v {
+			return id
+		}
 	}
 	return nil
 }
@@ -85,10 +78,14 @@ func (s *syntax) enclosing(n ast.Node) ast.Node {
 // repeats reports whether n can run more than once in one life of v. If v is nil, that
 // is in one call of the declaration.
 func (s *syntax) repeats(n ast.Node, v *types.Var) bool {
-	for n = s.Parents[n]; n != nil && (v == nil || !within(v.Pos(), n)); n = s.Parents[n] {
-		switch n.(type) {
-		case *ast.ForStmt, *ast.RangeStmt, *ast.FuncLit:
+	for outer := s.Parents[n]; outer != nil && (v == nil || !within(v.Pos(), outer)); n, outer = outer, s.Parents[outer] {
+		switch outer := outer.(type) {
+		case *ast.ForStmt, *ast.FuncLit:
 			return true
+		case *ast.RangeStmt:
+			if n != outer.X {
+				return true
+			}
 		}
 	}
 	return false

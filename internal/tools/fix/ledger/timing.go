@@ -60,7 +60,7 @@ func (c *checker) isTidying(call ownership.Call) bool {
 
 // tickAtRead notes that a number in shared memory may be a count of what is alive.
 func (c *checker) tickAtRead(p place) {
-	if isBasic(p.typ, types.IsInteger) && !slices.Contains(assignedBy(c.Parents[p.expr]), p.expr) {
+	if isBasic(p.typ, types.IsInteger) && !slices.Contains(program.AssignedBy(c.Parents[p.expr]), p.expr) {
 		c.tick(p.expr, plain)
 	}
 }
@@ -104,11 +104,18 @@ func (c *checker) holders() (held map[id]int, lent map[id]bool) {
 		}
 	}
 	for _, v := range c.s.variables() {
-		if value := c.s.vars[v]; !c.s.ended[v] {
+		if value := c.s.vars[v]; !c.s.ended[v] && !c.byHand.Vars[v] {
 			visit(value, c.s.at(value).operand == nil) // a copy of a parameter may only borrow too
 		}
 	}
-	for _, v := range c.s.unnamed() {
+	unnamed := slices.DeleteFunc(c.s.unnamed(), func(v id) bool { return c.s.at(v).byHand })
+	for _, f := range c.s.frames {
+		unnamed = slices.Concat(unnamed, f.results, f.kept)
+		for _, d := range f.defers {
+			unnamed = append(unnamed, d.held...)
+		}
+	}
+	for _, v := range unnamed {
 		if x := c.s.at(v); held[v] == 0 {
 			visit(v, x.kind != reference || x.acquired)
 		}
@@ -147,14 +154,18 @@ func (c *checker) tick(at ast.Node, e event) {
 		}
 	}
 	for _, v := range c.s.ids() {
-		switch x := c.s.at(v); {
+		x := c.s.at(v)
+		x.exposed = x.exposed || len(c.Manual) > 0 && x.count > min(held[v], 1)
+		switch {
 		case x.kind != reference || x.inert || x.void:
+		case x.manual < 0 && x.count > min(held[v], 1):
+			c.suspect(c.creditors(v), at, Sooner, "nothing would hold %s here", c.text(x.origin))
 		case x.count > 0 && held[v] == 0:
 			// What is lost for good is reported as a leak, unless the path is seen to fail.
 			if lost := len(x.later) == 0 && slices.Contains(c.s.loose, v); !lost && (!lent[v] || e == disruptive) {
 				c.prolong(x)
 				c.prolongVariables(v)
-				c.refuse(at, Sooner, "nothing would hold %s here", c.text(x.origin))
+				c.suspect(c.creditors(v), at, Sooner, "nothing would hold %s here", c.text(x.origin))
 			}
 		case e == indifferent || x.cleanup:
 		case x.count < 0 && lent[v] && x.released != nil && c.deferring == nil:
@@ -167,10 +178,10 @@ func (c *checker) tick(at ast.Node, e event) {
 
 // isAlive reports whether the hand-counted version surely has x alive.
 func (c *checker) isAlive(x *node) bool {
-	if x.count > 0 || x.cleanup || x.inert || x.isNil {
+	if x.count+x.manual > 0 || x.cleanup || x.inert || x.isNil {
 		return true
 	}
-	return !x.acquired && !x.orphan && (x.from == none || c.isAlive(c.s.at(x.from)))
+	return !x.acquired && x.manual >= 0 && !x.orphan && (x.from == none || c.isAlive(c.s.at(x.from)))
 }
 
 // doubtLenders notes that memory which the function did not make may have let go of what was
@@ -289,15 +300,16 @@ func (c *checker) loopOf(op *Op) *ast.RangeStmt {
 // checkEmptied refuses to end the block of a variable that a closure keeps, unless it has been
 // made to let go where the hand-counted version does.
 func (c *checker) checkEmptied(v *types.Var) {
-	if c.s.failed {
+	if c.s.failed || c.byHand.Vars[v] {
 		return
 	}
 	value := c.s.vars[v]
+	suspects := []ast.Node{c.identOf(v)} // if it owned nothing, it would not matter what kept it
 	if !c.captured[v.Name()] && slices.ContainsFunc(c.s.reach(value), func(r id) bool {
 		x := c.s.at(r)
 		return x.spent != nil || x.kind == reference && !x.inert
 	}) {
-		c.refuse(nameOf(v), Later, "a closure would keep %s until the collector frees it", v.Name())
+		c.suspect(suspects, nameOf(v), Later, "a closure would keep %s until the collector frees it", v.Name())
 	}
 	if slices.ContainsFunc(c.s.at(value).later, func(p pending) bool { return c.formOf(p.at) == ZeroedLater }) {
 		return
@@ -317,7 +329,7 @@ func (c *checker) checkEmptied(v *types.Var) {
 			}
 		}
 		c.hasten(r)
-		c.refuse(nameOf(v), Later, "a closure would keep %s until the collector frees it", v.Name())
+		c.suspect(suspects, nameOf(v), Later, "a closure would keep %s until the collector frees it", v.Name())
 	}
 }
 
@@ -352,7 +364,7 @@ func (c *checker) checkExit(panics bool) {
 	for _, v := range c.s.ids() {
 		if x := c.s.at(v); !panics && !c.s.failed {
 			c.checkBalance(v, x.count)
-		} else if x.count < 0 && !x.part && !x.void {
+		} else if (x.count < 0 || x.manual < 0) && !x.part && !x.void {
 			c.checkBalance(v, x.count)
 		}
 	}
@@ -368,13 +380,15 @@ func (c *checker) checkBalance(v id, count int) {
 		}
 		c.refuse(x.origin, Later, "the elements of %s would wait for the collector", c.text(x.origin))
 	case count > 0 && isOld:
-		c.refuse(x.origin, Overwrites, "%s would be released", c.text(x.origin))
+		c.suspect([]ast.Node{x.gained}, x.origin, Overwrites, "%s would be released", c.text(x.origin))
 	case count > 0:
-		panic(&Refusal{x.origin.Pos(), Unreleased, c.text(x.origin) + " leaks, or is left for other code to release", c.s.exit})
+		why := newRefusal(x.origin, Unreleased, "%s leaks, or is left for other code to release", c.text(x.origin))
+		why.Exit, why.suspects = c.s.exit, c.creditors(v)
+		panic(why)
 	case count < 0:
 		if fn, ok := c.decl.Obj.(*types.Func); ok && x.operand != nil && x.operand.Name() != "" && x.operand.Name() != "_" {
 			if i := slices.Index(ownership.Operands(fn.Signature()), x.operand); i >= 0 {
-				c.repair(c.Decl, "consumes "+x.operand.Name(), func() { c.Consumes = append(c.Consumes, i) })
+				c.repair(c.Decl, "consumes "+x.operand.Name(), func() { c.Consumes, c.consumers[x.operand.Pos()] = append(c.Consumes, i), x.lost })
 			}
 		}
 		c.hasten(v)
@@ -382,6 +396,10 @@ func (c *checker) checkBalance(v id, count int) {
 		if x.released != nil {
 			at = x.released
 		}
-		c.refuse(at, Unowned, "%s is released or handed on once more than the compiler would", c.text(x.origin))
+		suspects := []ast.Node{x.lost}
+		for _, p := range x.later {
+			suspects = append(suspects, p.at)
+		}
+		c.suspect(suspects, at, Unowned, "%s is released or handed on once more than the compiler would", c.text(x.origin))
 	}
 }

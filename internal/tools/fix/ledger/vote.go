@@ -75,7 +75,7 @@ func (l *Ledger) Votes(d *program.Declaration, doc *ast.CommentGroup, guesses ma
 	tries := []map[Holder]Guess{{}}
 	for i := 0; i < len(tries); i++ {
 		b := &ballot{guesses: guesses, supposed: maps.Clone(tries[i])}
-		_, refusal := l.check(d, doc, nil, b)
+		refusal := l.check(l.newPlan(d, nil), doc, nil, b)
 		next := maps.Clone(tries[i])
 		for _, h := range b.met {
 			next[h] = Unusual
@@ -96,7 +96,7 @@ func (l *Ledger) Votes(d *program.Declaration, doc *ast.CommentGroup, guesses ma
 	for h, g := range agreed {
 		b := &ballot{guesses: guesses, supposed: maps.Clone(agreed)}
 		b.supposed[h] = Usual + Unusual - g
-		if _, refusal := l.check(d, doc, nil, b); refusal != nil {
+		if refusal := l.check(l.newPlan(d, nil), doc, nil, b); refusal != nil {
 			votes[h] = Vote{g, refusal.Reason != Unowned && refusal.Reason != Mismatch}
 		}
 	}

@@ -35,8 +35,10 @@ type Env interface {
 	// Allocates reports whether a call is of a standard function that may return a new
 	// slice or map of its operands' elements, and whether it may return its first instead.
 	Allocates(ownership.Call) (allocates, reuses bool)
-	// IsManual reports whether what a call takes and gives is left to the user.
-	IsManual(*ast.CallExpr) bool
+	// IsManual reports whether the counting for a call or a place is left to the user.
+	IsManual(ast.Node) bool
+	// IsUnowned reports whether the count of the reference in a variable is.
+	IsUnowned(*types.Var) bool
 	// IsARC reports whether fn is declared in ARC source.
 	IsARC(fn *types.Func) bool
 	// Implementations returns the methods in the ARC source of the caller's package
@@ -58,6 +60,8 @@ type Result struct {
 	// Boxes has each counted value that is copied into something that will not
 	// release it: an interface, a method value, or a field that only lends.
 	Boxes map[ast.Expr]*Site
+	// Unboxed has those that a manual statement copies there, and that nothing holds.
+	Unboxed map[ast.Expr]bool
 	// Closures has those that outlive something that they refer to, by their
 	// *ast.FuncLit, method value, *ast.GoStmt, or call that runs one once.
 	Closures map[ast.Node]*Closure
@@ -128,6 +132,8 @@ type Var struct {
 	Func ast.Node
 	// Outermost reports whether it belongs to Func's outermost block.
 	Outermost bool
+	// Unowned reports that the user counts for it: see [Env.IsUnowned].
+	Unowned bool
 	// InForHeader reports whether the init statement of a for declares it.
 	InForHeader bool
 	// Assignments are where it, or a counted part of it, is assigned after its declaration.

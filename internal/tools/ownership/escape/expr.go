@@ -158,6 +158,9 @@ func (g *graph) convert(val *cell, from, to types.Type, e ast.Expr, pos token.Po
 		g.problem(pos, "counted value is converted to an interface as one of several, or by a range or select clause: "+
 			"give it a variable of its own type first")
 		return val
+	case g.env.IsManual(ast.Unparen(e)):
+		g.result.Unboxed[e] = true
+		return val
 	}
 	return g.union(val, g.box(e, val, to))
 }

@@ -159,7 +159,7 @@ func (a *Analyzer) newGraph(src *Source, ts *ownership.Types, s *summary) *graph
 		carried: map[*Var]int{}, selfAppends: map[*ast.CallExpr]*Var{}, grows: map[*ast.CallExpr]bool{},
 		result: &Result{
 			Vars: map[*types.Var]*Var{}, Sites: map[ast.Expr]*Site{}, Boxes: map[ast.Expr]*Site{},
-			Closures: map[ast.Node]*Closure{}, Temps: map[ast.Expr]Extent{}, Admitted: map[ast.Expr]types.Type{},
+			Closures: map[ast.Node]*Closure{}, Temps: map[ast.Expr]Extent{}, Unboxed: map[ast.Expr]bool{}, Admitted: map[ast.Expr]types.Type{},
 			Lent: map[Memory]bool{}, Wrapped: map[Memory]string{}, Packs: map[ast.Expr]bool{}, Retagged: map[ast.Expr]types.Type{},
 		},
 	}

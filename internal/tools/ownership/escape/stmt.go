@@ -80,10 +80,10 @@ func (g *graph) sinkResult(i int, c *cell, pos token.Pos) {
 func (g *graph) declare(obj *types.Var, pos token.Pos) *Var {
 	v := &Var{
 		Obj: obj, Func: g.scope.fn.syntax, Outermost: g.scope == g.scope.fn.scope, InForHeader: g.scope.perTurn,
-		scope: g.scope, declared: pos,
+		Unowned: g.env.IsUnowned(obj), scope: g.scope, declared: pos,
 	}
 	v.node = g.newNode(variable, plainClass, nil)
-	if v.Collected = g.isCollected(Memory{Var: obj}); g.types.Counted(obj.Type()) && !v.Collected {
+	if v.Collected = g.isCollected(Memory{Var: obj}); g.types.Counted(obj.Type()) && !v.Collected && !v.Unowned {
 		v.node.class = countedClass
 		if v.IsMovable() {
 			v.node.memory = Memory{Var: obj}

@@ -118,3 +118,45 @@ func (t *T) End() {
 		t.undo[i]()
 	}
 }
+
+// No contract describes what follows.
+
+func Several() []Array { return []Array{New(), New()} }
+
+// Offer takes over a if it says so.
+func Offer(a Array) bool {
+	if a.Use(); Flip() {
+		a.Release()
+		return true
+	}
+	return false
+}
+
+// Recode lends a, or gives a new array and says so.
+func Recode(a Array) (Array, bool) {
+	if Flip() {
+		return New(), true
+	}
+	return a, false
+}
+
+var (
+	Shelf   []Array
+	Current Array
+)
+
+func Empty() {
+	for _, a := range Shelf {
+		a.Use()
+		a.Release()
+	}
+	Shelf = nil
+}
+
+// Finish leaves Current dangling.
+func Finish() {
+	Current.Use()
+	Current.Release()
+}
+
+type Options struct{ Values Array }

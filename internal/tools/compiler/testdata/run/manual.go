@@ -27,11 +27,63 @@ func releaseUnowned() {
 	unowned = nil
 }
 
+// Prints: a ~a end
+func manualVariableOwnsNothing() {
+	a := mk("a") //arc:manual
+	releaser = func() {
+		a.Release() //arc:manual
+	}
+	show(a)
+	releaser()
+	say("end")
+}
+
+var releaser func()
+
 // Prints: a ~a
-func manualReleaseLeavesTheVariableItsOwn() {
+func copyOfManualVariableOwns() {
+	a := mk("a") //arc:manual
+	b := a
+	a.Release() //arc:manual
+	show(b)
+}
+
+// Prints: a ~a
+func reassignedManualVariableOwns() {
 	a := mk("a") //arc:manual
 	a.Release()  //arc:manual
 	show(a)
+	a = ref{}
+}
+
+func returnsCall() ref {
+	return mk("a") //arc:manual
+}
+
+func returnsVariable() (r ref, err error) {
+	r = mk("old")
+	b := mk("b")  //arc:manual
+	return b, nil //arc:manual
+}
+
+func bothOf(x, y string) (ref, ref) { return mk(x), mk(y) }
+
+func returnsSeveral() (ref, ref) {
+	defer say("deferred")
+	return bothOf("c", "d") //arc:manual
+}
+
+func returnsOwned() (ref, ref) {
+	e := mk("e")
+	return e, mk("f") //arc:manual
+}
+
+// Prints: ~a ~old ~b deferred ~d ~c ~f ~e
+func manualReturns() {
+	returnsCall()
+	returnsVariable()
+	returnsSeveral()
+	returnsOwned()
 }
 
 // Prints: a deferred ~a
@@ -43,7 +95,7 @@ func manualDeferredRelease() {
 	show(a)
 }
 
-//arc:irregular it releases r if asked
+//arc:irregular r
 func perhapsRelease(r ref, now bool) {
 	if now {
 		r.Release() //arc:manual
@@ -55,8 +107,8 @@ func irregularCallee() {
 	{
 		a := mk("a")             //arc:manual
 		perhapsRelease(a, false) //arc:manual
-		perhapsRelease(a, true)  //arc:manual
 		show(a)
+		perhapsRelease(a, true) //arc:manual
 	}
 	say("end")
 }
@@ -88,4 +140,20 @@ func manualLoop() {
 		defer a.Release() //arc:manual
 	}
 	show(a)
+}
+
+// Prints: stored ~a b ~b c ~c end
+func manualStoresMove() {
+	global = mk("a")
+	old := global    //arc:manual
+	global = mk("b") //arc:manual
+	say("stored")
+	old.Release() //arc:manual
+	show(global)
+	global = ref{}
+	entries := map[int]ref{}
+	entries[0] = mk("c") //arc:manual
+	show(entries[0])
+	clear(entries)
+	say("end")
 }

@@ -19,8 +19,8 @@ func manualSliceOfResults() {
 func manualSometimes() {
 	a := lib.NewArray("a")  //arc:manual
 	lib.Sometimes(a, false) //arc:manual
-	lib.Sometimes(a, true)  //arc:manual
 	print(a)
+	lib.Sometimes(a, true) //arc:manual
 }
 
 // Prints: a ~a
@@ -33,9 +33,39 @@ func manualGivesNothingOfItsOwn() {
 
 // Prints: ~failed true error
 func manualResultBesideAnError() {
+	var a lib.Array
 	a, err := lib.Fail() //arc:manual
 	say(a == nil)
 	say(err)
+}
+
+// Prints: ~failed false
+func manualVariableBesideAnError() {
+	a, _ := lib.Fail() //arc:manual
+	say(a == nil)
+}
+
+// Prints: ~a end
+func manualWithNoRetain() {
+	d := lib.NewDatum(lib.NewArray("a")) //arc:manual
+	d.(*lib.Boxed).Value.Release()       //arc:manual
+	d.Release()                          //arc:manual
+	say("end")
+}
+
+// Prints: 0
+func manualObjectHasNoCount() {
+	empty := &lib.Batch{} //arc:manual
+	say(len(empty.Columns()))
+}
+
+// Prints: a ~a
+func manualChannel() {
+	ch := make(chan lib.Options, 1)
+	ch <- lib.Options{Values: lib.NewArray("a")} //arc:manual
+	o := <-ch                                    //arc:manual
+	print(o.Values)
+	o.Values.Release() //arc:manual
 }
 
 // Prints: a b ~b ~batch ~a

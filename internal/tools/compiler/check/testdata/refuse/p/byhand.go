@@ -103,12 +103,16 @@ func (h *holder) lendsThenClears(steps func(func() bool)) ref {
 //arc:manual // ERROR `misplaced //arc:manual`
 var notAFunction int
 
-//arc:irregular
-func odd(ref) {}
+//arc:irregular r
+func odd(r ref) {}
+
+//arc:irregular // ERROR `needs the name of a parameter`
+//arc:irregular result // ERROR `names result, which is not`
+func vague(ref) {}
 
 func markedStatements(r ref) {
 	odd(r) // ERROR `cannot call odd from ARC source: it is marked //arc:irregular`
-	//arc:manual // ERROR `on a statement that calls no function or method`
+	//arc:manual // ERROR `would change nothing in this statement`
 	for range 2 {
 		r.Release() // ERROR `Release called by hand`
 	}
