@@ -47,19 +47,45 @@ func plan(t *testing.T, m *testmod.Module, pattern string, only ...string) []Out
 	return outcomes
 }
 
-// Each file of testdata/safe must become its .want file, and print the same.
+// All the counting of testdata/safe must go.
 func TestConverts(t *testing.T) {
-	m := newModule(t)
-	output := m.Run("go", "run", "./safe")
+	output, outcomes := convert(t, "safe")
 	if !strings.Contains(output, "live 0 0\n") {
-		t.Fatalf("the program leaks as it is:\n%s", output)
+		t.Errorf("the program leaks as it is:\n%s", output)
 	}
-	outcomes := plan(t, m, "./safe")
-	if wants, _ := filepath.Glob("testdata/safe/*.want"); len(outcomes) != len(wants) && !*update {
+	for _, o := range outcomes {
+		if len(o.Left) > 0 {
+			t.Errorf("%s: %v", o.Path, o.Left)
+		}
+	}
+}
+
+// Each mark in testdata/partly must be reported, with the calls that stay.
+func TestMarksStatements(t *testing.T) {
+	_, outcomes := convert(t, "partly")
+	for _, o := range outcomes {
+		statements, calls := 0, 0
+		for _, l := range o.Left {
+			statements, calls = statements+l.Statements, calls+l.Calls
+		}
+		count := func(pattern string, text []byte) int { return len(regexp.MustCompile(pattern).FindAll(text, -1)) }
+		const counting = `\.(Retain|Release)\(`
+		if statements != count(`\t//arc:manual`, o.New) || calls != count(counting, o.New) || calls+o.Removed != count(counting, o.Old) {
+			t.Errorf("%s: %d statements and %d calls are said to stay, and %d calls to go", o.Path, statements, calls, o.Removed)
+		}
+	}
+}
+
+// convert checks that each file of a directory becomes its .want file, and that the program
+// prints the same. It returns what that is.
+func convert(t *testing.T, dir string) (output string, outcomes []Outcome) {
+	m, pattern := newModule(t), "./"+dir
+	output, outcomes = m.Run("go", "run", pattern), plan(t, m, pattern)
+	if wants, _ := filepath.Glob("testdata/" + dir + "/*.want"); len(outcomes) != len(wants) && !*update {
 		t.Fatalf("%d outcomes for %q", len(outcomes), wants)
 	}
 	for _, o := range outcomes {
-		name := "safe/" + filepath.Base(o.Path)
+		name := dir + "/" + filepath.Base(o.Path)
 		if original := testmod.Read(t, "testdata/"+name); string(o.Old) != original || m.Read(name) != original {
 			t.Errorf("%s: the original has changed", name)
 		}
@@ -70,21 +96,19 @@ func TestConverts(t *testing.T) {
 		} else if string(o.New) != m.Read(name+".want") {
 			t.Errorf("%s would be\n%s", name, o.New)
 		}
-		if len(o.Left) > 0 {
-			t.Errorf("%s: %v", name, o.Left)
-		}
 		m.Write(name, string(o.New))
 	}
-	if _, err := generate.Run(configFor(m, "./safe")); err != nil {
+	if _, err := generate.Run(configFor(m, pattern)); err != nil {
 		t.Fatal(err)
 	}
-	if got := m.Run("go", "run", "./safe"); got != output {
+	if got := m.Run("go", "run", pattern); got != output {
 		t.Errorf("before, the program printed\n%s\nand after\n%s", output, got)
 	}
-	m.Run("go", "test", "-vet=off", "./safe")
-	for _, o := range plan(t, m, "./safe") {
+	m.Run("go", "test", "-vet=off", pattern)
+	for _, o := range plan(t, m, pattern) {
 		t.Errorf("a second run would touch %s", o.Path)
 	}
+	return output, outcomes
 }
 
 func TestOneFileWithItsLineEndings(t *testing.T) {
@@ -98,14 +122,15 @@ func TestOneFileWithItsLineEndings(t *testing.T) {
 }
 
 // Each function of testdata/left that counts has the reason why it is left alone on the line
-// that the outcome must name. It must be marked, and otherwise be as it was.
+// that the outcome must name. It must be marked, and otherwise be as it was; or if the reason
+// follows PART, only some of its statements.
 func TestLeavesAlone(t *testing.T) {
 	m := newModule(t)
-	want := map[token.Position]string{}
+	want := map[token.Position][]string{}
 	paths, _ := filepath.Glob(m.Path("left/*.go"))
 	for _, path := range paths {
 		for i, line := range strings.Split(testmod.Read(t, path), "\n") {
-			if _, reason, ok := strings.Cut(line, "// LEFT "); ok {
+			if reason := regexp.MustCompile(`// (LEFT|PART) (.*)`).FindStringSubmatch(line); reason != nil {
 				want[token.Position{Filename: path, Line: i + 1}] = reason
 			}
 		}
@@ -113,7 +138,7 @@ func TestLeavesAlone(t *testing.T) {
 	removed := 0
 	for _, o := range plan(t, m, "./left") {
 		for _, l := range o.Left {
-			if reason, ok := want[l.Pos]; !ok || !strings.Contains(l.Detail, reason) {
+			if reason, ok := want[l.Pos]; !ok || !strings.Contains(l.Detail, reason[2]) || (reason[1] == "PART") != (l.Statements > 0) {
 				t.Errorf("%v: %s is left: %s: %s", l.Pos, l.Function, l.Reason, l.Detail)
 			}
 			delete(want, l.Pos)
@@ -129,10 +154,10 @@ func TestLeavesAlone(t *testing.T) {
 		}
 	}
 	for pos, reason := range want {
-		t.Errorf("%v is not left because %s", pos, reason)
+		t.Errorf("%v is not left because %s", pos, reason[2])
 	}
-	if removed != 1 {
-		t.Errorf("%d calls are removed, and only that of converts should be", removed)
+	if removed != 5 {
+		t.Errorf("%d calls are removed, and only that of converts should be, and one for each PART", removed)
 	}
 }
 

@@ -266,8 +266,15 @@ func awaitGone(marks ...string) {
 	}
 }
 
-// join runs the goroutines that are waiting, oldest first.
+var joining bool
+
+// join runs the goroutines that are waiting, oldest first. One of those would wait for its own caller.
 func join() {
+	if joining {
+		return
+	}
+	joining = true
+	defer func() { joining = false }()
 	calm++
 	for awaitGone("[runnable", "[preempted"); len(parked) > 0; awaitGone("[runnable", "[preempted") {
 		slices.SortFunc(parked, func(a, b goroutine) int { return a.id - b.id })

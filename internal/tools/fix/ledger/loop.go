@@ -265,8 +265,7 @@ func (c *checker) applyToAll(s *ast.RangeStmt, ch *change, elem types.Type) {
 		c.apply(s, ch, e, elem)
 	}
 	if c.Cleared[s] == Zeroed && !c.s.at(v).isNil {
-		c.clear(v, s.X)
-		c.s.at(v).spent = s
+		c.clearFor(s, v, s.X)
 	}
 }
 

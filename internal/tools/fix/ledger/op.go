@@ -241,8 +241,7 @@ func (c *checker) sweep(v id, op *Op) {
 		c.release(e, op)
 	}
 	if op.Form == Zeroed || op.Form == ZeroedLater {
-		c.clear(v, op.Subject)
-		c.s.at(v).spent = op.Expr
+		c.clearFor(op.Expr, v, op.Subject)
 	}
 }
 

@@ -3,18 +3,31 @@ package ledger
 import (
 	"go/ast"
 	"go/types"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
 
+var testName = regexp.MustCompile(`^(Test|Benchmark|Example|Fuzz)`)
+
 // reachOf returns the names of the functions that a value of the type mock, which the test file f
 // declares, can get to. They are those that may run in the tests which make one: any that is
 // mentioned there, and all the methods of any type that is. It returns nil if a value may
-// outlast its test.
+// outlast its test, or be made elsewhere.
 func reachOf(f *program.File, mock types.Object) map[string]bool {
 	work := makersOf(f.Unit, mock)
+	isShown := func(d *program.Declaration) bool {
+		return program.Contains(d.Decl, func(id *ast.Ident) bool {
+			obj := d.Info.Defs[id]
+			return obj != nil && obj.Parent() == d.Types.Scope() && obj.Exported() && !testName.MatchString(obj.Name())
+		})
+	}
+	if !strings.HasSuffix(f.Types.Name(), "_test") && (mock.Exported() || slices.ContainsFunc(work, isShown)) {
+		return nil // the external tests can make one too
+	}
 	seen, names := map[*program.Declaration]bool{}, map[string]bool{}
 	add := func(obj types.Object) {
 		if obj != nil && obj.Pkg() != nil && !f.Prog.IsDependency(obj.Pkg()) && !f.Prog.IsStandard(obj.Pkg()) {

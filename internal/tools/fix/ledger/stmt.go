@@ -80,8 +80,8 @@ func (c *checker) endScope(n ast.Node, in []*state) []*state {
 			case !within(v.Pos(), n) || c.isDeferred(v, true):
 			case c.isDeferred(v, false):
 				c.s.ended[v] = true
-			case !program.IsRule(c.s.at(c.s.vars[v]).contract):
-				// It is a function value, which a literal that is followed later may have captured.
+			case (c.s.at(c.s.vars[v]).kind == function || c.byHand.Vars[v]) && c.isCaptured(v):
+				// It holds nothing. What else a literal has captured must be empty by now: see checkEmptied.
 			default:
 				if value := c.s.vars[v]; len(c.assignments[v]) > 0 && !c.s.at(value).isNil && c.outlivesBlock(v, n) {
 					c.s.top().kept = append(c.s.top().kept, value)
@@ -91,6 +91,16 @@ func (c *checker) endScope(n ast.Node, in []*state) []*state {
 			}
 		}
 	}))
+}
+
+// isCaptured reports whether a literal that may yet be followed has v.
+func (c *checker) isCaptured(v *types.Var) bool {
+	for _, x := range c.s.nodes {
+		if x.lit != nil && !within(v.Pos(), x.lit) && c.mentions(x.lit, v) {
+			return true
+		}
+	}
+	return false
 }
 
 // isDeferred reports whether a deferred literal that has yet to run mentions v; and,

@@ -42,6 +42,16 @@ func (c *checker) mayZero(e ast.Expr, n ast.Node) bool {
 		!c.isRetainedThrough(f) && !c.isReadAfterwards(f)
 }
 
+// clearFor follows the clear that has taken the place of n, which released the elements of e. If that
+// is a variable with memory from elsewhere, the repair is undone: other code may have the memory too.
+func (c *checker) clearFor(n ast.Node, v id, e ast.Expr) {
+	c.clear(v, e)
+	x := c.s.at(v)
+	if x.spent = n; !x.local && !x.isNil && c.varOf(e) != nil {
+		c.checkSpent(x, e)
+	}
+}
+
 // isLeftInClosure reports whether a literal that does not contain n has v, and may be called at a
 // time that is not followed.
 func (c *checker) isLeftInClosure(v *types.Var, n ast.Node) bool {

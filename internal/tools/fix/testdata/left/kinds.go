@@ -26,7 +26,7 @@ func leaks(fail bool) error {
 func twice() {
 	a := lib.NewArray("a")
 	a.Release()
-	a.Release() // LEFT once more than the compiler would
+	a.Release() // PART once more than the compiler would
 }
 
 type job struct{ inputs []lib.Array }
@@ -60,7 +60,7 @@ func (c *cursor) next() {
 	a := lib.NewArray("next")
 	defer a.Release()
 	a.Retain()
-	c.current = a // LEFT the old value of c.current would be released
+	c.current = a // PART the old value of c.current would be released
 }
 
 func newCursor(a lib.Array) *cursor {
@@ -106,7 +106,7 @@ func gives(a lib.Array) {
 func outgrows() []lib.Array {
 	var list []lib.Array
 	for range 3 {
-		list = append(list, lib.NewArray("a")) // LEFT an array that append outgrows
+		list = append(list, lib.NewArray("a")) // PART an array that append outgrows
 	}
 	lib.NewBatch("shares the array", list).Release()
 	return list
@@ -151,7 +151,7 @@ func waits() {
 }
 
 func outlived(b **lib.Batch) func() string {
-	a := lib.NewArray("a") // LEFT a closure would keep a
+	a := lib.NewArray("a") // PART a closure would keep a
 	defer a.Release()
 	lib.NewBatch("keeps a", []lib.Array{a}).Release()
 	return func() string { return a.Name() }

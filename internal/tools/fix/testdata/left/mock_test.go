@@ -15,3 +15,5 @@ func (t *table) count() int {
 	defer a.Release()
 	return t.rows.Rows() // LEFT may be a stub
 }
+
+func counts() int { return (&table{rows: &stub{}}).count() }
