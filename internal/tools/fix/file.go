@@ -1,8 +1,6 @@
 package fix
 
 import (
-	"bytes"
-	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
@@ -120,40 +118,6 @@ func (u *unit) capture(name string, iterator bool) bool {
 	return true
 }
 
-// statements returns those of u in this round, in an order that is the same in each.
-func (u *unit) statements() (list []ast.Stmt) {
-	for n := range ast.Preorder(u.decl.Decl) {
-		list = append(list, ownership.StatementsOf(n)...)
-	}
-	return list
-}
-
-// trouble notes that the compiler has something against a line of the original, and reports
-// whether there is a statement there that has yet to be tried as a manual one.
-func (u *unit) trouble(why refusal) bool {
-	statements, found := u.statements(), -1
-	for i, s := range statements {
-		if first := u.file.lineOf(s.Pos()); first <= why.line && why.line <= u.file.lineOf(s.End()) && (found < 0 || first > u.file.lineOf(statements[found].Pos())) {
-			found = i
-		}
-	}
-	if found < 0 || u.plan.Manual[statements[found]] != nil || !u.plan.MayMark(statements[found]) {
-		return false
-	}
-	u.troubles[found], u.beliefs = cmp.Or(u.troubles[found], why), ""
-	return true
-}
-
-// marks returns the statements of u that the compiler has something against.
-func (u *unit) marks() ledger.Marks {
-	marks := ledger.Marks{}
-	for i, why := range u.troubles {
-		s := u.statements()[i]
-		marks[s] = &ledger.Refusal{Pos: s.Pos(), Reason: ledger.Reason(why.reason), Detail: why.detail}
-	}
-	return marks
-}
-
 func (f *file) drop(why *refusal) {
 	if !f.dropped {
 		f.dropped, f.why = true, why
@@ -235,27 +199,4 @@ func (f *file) refusalOf(why *ledger.Refusal) *refusal {
 		r.detail += fmt.Sprintf(", at the return on line %d", f.lineOf(why.Exit))
 	}
 	return r
-}
-
-// oldLine returns the line of the original of u that best matches a line of the file's new text.
-func (u *unit) oldLine(line int) int {
-	first, last := u.original.Fset.PositionFor(u.original.Decl.Pos(), false).Line, u.original.Fset.PositionFor(u.original.Decl.End(), false).Line
-	before, after := bytes.Split(u.file.original.Src, []byte("\n")), bytes.Split(u.file.text, []byte("\n"))
-	matches := func(text []byte) bool {
-		return line <= len(after) && slices.EqualFunc(bytes.Fields(text), bytes.Fields(after[line-1]), bytes.Equal)
-	}
-	earlier := 0 // lines of u that are just like it
-	for i := min(line, len(after)); i > 1 && !bytes.HasPrefix(after[i-1], []byte("func ")); i-- {
-		if matches(after[i-2]) {
-			earlier++
-		}
-	}
-	for i := first; i <= last; i++ {
-		if matches(before[i-1]) {
-			if earlier--; earlier < 0 {
-				return i
-			}
-		}
-	}
-	return first
 }

@@ -1,8 +1,9 @@
 // Package fix converts files that count by hand to ARC source.
 //
 // Each function is converted only if package ledger shows that it will do the same, and the
-// compiler then has nothing against it. Any other is marked //arc:manual. Since each keeps its
-// effect, converted and unconverted code mix freely.
+// compiler then has nothing against it. What cannot be shown is marked //arc:manual: some
+// statements if that is enough, and else the function. Since each keeps its effect, converted and
+// unconverted code mix freely.
 //
 // What the compiler believes of a callee or a field depends on what else is converted, so the
 // work goes in rounds, until nothing changes:

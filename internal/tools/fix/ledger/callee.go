@@ -166,54 +166,6 @@ func (l *Ledger) writesThrough(d *program.Declaration, v *types.Var) bool {
 	}
 }
 
-// isFixed reports whether a reference stays in the field f from when its struct is made. It does if its
-// package, which alone can name it, only lends it to calls, and assigns nothing whole that has it.
-func (l *Ledger) isFixed(f *types.Var) bool {
-	is, ok := l.fixed[f]
-	if !ok {
-		is = l.isOnlyLent(f)
-		l.fixed[f] = is
-	}
-	return is
-}
-
-func (l *Ledger) isOnlyLent(f *types.Var) bool {
-	u := l.prog.UnitOf(f.Pkg())
-	if f.Exported() || f.Embedded() || u == nil || !l.isReference(f.Type()) {
-		return false
-	}
-	hasField := func(t types.Type) bool {
-		s, _ := t.Underlying().(*types.Struct)
-		return s != nil && slices.ContainsFunc(slices.Collect(s.Fields()), func(v *types.Var) bool { return v.Pos() == f.Pos() })
-	}
-	return !slices.ContainsFunc(u.Decls, func(d *program.Declaration) bool {
-		lent := map[ast.Expr]bool{}
-		return program.Contains(d.Decl, func(n ast.Node) bool {
-			switch n := n.(type) {
-			case *ast.BinaryExpr:
-				lent[n.X], lent[n.Y] = true, true
-			case *ast.CallExpr:
-				call, _ := ownership.ParseCall(d.Info, n)
-				if call.Func != nil && l.callOp(d.File, n) == nil && d.Obstacle(call.Func) == "" && len(l.prog.ContractOf(call.Func).Consumes) == 0 {
-					for _, arg := range n.Args {
-						lent[arg] = true
-					}
-					if call.Method != nil {
-						lent[call.Method.X] = true
-					}
-				}
-			case *ast.SelectorExpr:
-				return d.Info.Uses[n.Sel] != nil && d.Info.Uses[n.Sel].Pos() == f.Pos() && !lent[n]
-			case *ast.AssignStmt:
-				return slices.ContainsFunc(n.Lhs, func(e ast.Expr) bool {
-					return d.IsInMemory(e) && d.Info.TypeOf(e) != nil && slices.ContainsFunc(slices.Collect(program.ByValue(d.Info.TypeOf(e))), hasField)
-				})
-			}
-			return false
-		})
-	})
-}
-
 // rootOf returns the name that the place e starts from, or nil.
 func rootOf(e ast.Expr) *ast.Ident {
 	switch e := e.(type) {

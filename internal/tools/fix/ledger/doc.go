@@ -34,6 +34,19 @@
 // A parameter that ends one short is consumed, and a result that does is lent.
 // A difference with no repair, or anything that the model lacks, is a [Refusal].
 //
+// # Manual statements
+//
+// A refusal names the calls that it suspects. The statement of one is marked
+// //arc:manual, and the work starts again. What that hands over is the same in both
+// versions, so it leaves the count, and goes to a second number, manual:
+//
+//	the hand-counted code has    manual + count
+//	the compiler's version has   manual + what it holds
+//
+// A mark absorbs any imbalance, so balance no longer shows that a belief about a
+// callee is right. Hence no object may have count above what is held while manual
+// is negative, nor gain by hand once it has been in that state.
+//
 // # Paths
 //
 // A state has variables, a graph of objects and memory, and facts such as "err is

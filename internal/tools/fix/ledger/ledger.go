@@ -98,6 +98,8 @@ type Refusal struct {
 	Exit token.Pos
 	// suspects has the calls, any of which may be nil, whose statements might be left instead.
 	suspects []ast.Node
+	// origin is that of the object whose count is wrong, if that is the matter.
+	origin ast.Node
 }
 
 // A Reason is a kind of Refusal.

@@ -11,8 +11,7 @@ import (
 	"github.com/arc-for-go/arc/internal/tools/ownership"
 )
 
-// This file has the statements that go on counting by hand in a converted function. What they
-// take and give is the same in both versions, so it is no part of a count.
+// This file has the statements that go on counting by hand in a converted function.
 
 // Marks has the statements that are to be marked //arc:manual, and why. Several may share a reason.
 type Marks map[ast.Stmt]*Refusal
@@ -55,12 +54,7 @@ func (p *Plan) mark(why *Refusal) bool {
 		if v, _ := p.Info.Defs[id].(*types.Var); !covered.Nodes[n] && !covered.Vars[v] || !p.MayMark(s) {
 			continue
 		}
-		if e, ok := n.(ast.Expr); ok && p.Ops[e] != nil {
-			why = cmp.Or(p.causeOf(p.Ops[e].Subject), why)
-		} else if ret, ok := n.(*ast.ReturnStmt); ok {
-			why = cmp.Or(p.causeOf(ret.Results[0]), why)
-		}
-		p.Manual[s] = why
+		p.Manual[s] = cmp.Or(p.earlierCause(n, why), why)
 		return true
 	}
 	return false
@@ -83,6 +77,19 @@ func (p *Plan) mustCount(n ast.Node) bool {
 	}
 	call, _ := ownership.ParseCall(p.Info, e)
 	return p.decl.TermsOf(call.Func).HasObscureValue()
+}
+
+// earlierCause returns the reason for the mark that has made a suspect of n, or nil.
+func (p *Plan) earlierCause(n ast.Node, why *Refusal) *Refusal {
+	for _, s := range p.Manual.Statements() {
+		if why.origin != nil && p.Manual[s].origin == why.origin {
+			return p.Manual[s]
+		}
+	}
+	if e, ok := n.(ast.Expr); ok && p.Ops[e] != nil {
+		return p.causeOf(p.Ops[e].Subject)
+	}
+	return nil
 }
 
 // causeOf returns the reason why the statement that e has its value from is manual, or nil.

@@ -413,50 +413,6 @@ func (c *checker) escape(v id, at ast.Node) {
 	}
 }
 
-// surrender follows a call that may store in v, which has type t. The callee takes the
-// memory to own what it holds, before and after.
-func (c *checker) surrender(v id, t types.Type, at ast.Expr) {
-	x := c.s.at(v)
-	switch t = program.Deref(t); {
-	case x.kind != memory || !x.local && !x.part:
-	case x.part || c.structOf(t) == nil && !c.isReference(program.ElemType(t)):
-		c.refuse(at, Unfollowed, "the callee may store in %s", c.text(at))
-	case !x.owning:
-		c.escape(v, at)
-		x.slots = nil
-	case c.structOf(t) != nil:
-		c.escapeParts(v, t, at)
-		c.refill(v, t, at)
-	default:
-		for _, e := range x.children() {
-			c.add(e, -1)
-		}
-		x.slots, x.rest, x.filler = nil, []id{c.acquire(program.ElemType(t), filled{at})}, nil
-	}
-}
-
-// refill is surrender for the fields of the local struct v.
-func (c *checker) refill(v id, t types.Type, at ast.Expr) {
-	var slots []slot
-	for _, f := range c.fieldsOf(t) {
-		value := c.read(c.fieldPlace(v, f, at))
-		switch {
-		case c.structOf(f.Type()) != nil && f.owns && c.s.at(value).local:
-			c.refill(value, f.Type(), at)
-		case !f.owns || !c.holdsCounted(f.Type()):
-			value = c.copyOf(c.unknown(f.Type(), filled{at}), f.Type(), filled{at})
-		case !c.isFixed(f.Var):
-			c.transfer(value, f.Type(), -1)
-			value = c.acquire(f.Type(), filled{at})
-		}
-		slots = append(slots, slot{key{v: f.Origin()}, value, f.owns})
-	}
-	c.s.at(v).slots = slots
-}
-
-// filled is the origin of what a callee may have stored in its operand.
-type filled struct{ ast.Expr }
-
 // escapeParts is escape for what a copy of v, of type t, leads to.
 func (c *checker) escapeParts(v id, t types.Type, at ast.Expr) {
 	if c.structOf(t) == nil {

@@ -383,7 +383,7 @@ func (c *checker) checkBalance(v id, count int) {
 		c.suspect([]ast.Node{x.gained}, x.origin, Overwrites, "%s would be released", c.text(x.origin))
 	case count > 0:
 		why := newRefusal(x.origin, Unreleased, "%s leaks, or is left for other code to release", c.text(x.origin))
-		why.Exit, why.suspects = c.s.exit, c.creditors(v)
+		why.Exit, why.suspects, why.origin = c.s.exit, c.creditors(v), x.origin
 		panic(why)
 	case count < 0:
 		if fn, ok := c.decl.Obj.(*types.Func); ok && x.operand != nil && x.operand.Name() != "" && x.operand.Name() != "_" {
@@ -396,10 +396,11 @@ func (c *checker) checkBalance(v id, count int) {
 		if x.released != nil {
 			at = x.released
 		}
-		suspects := []ast.Node{x.lost}
+		why := newRefusal(at, Unowned, "%s is released or handed on once more than the compiler would", c.text(x.origin))
+		why.suspects, why.origin = []ast.Node{x.lost}, x.origin
 		for _, p := range x.later {
-			suspects = append(suspects, p.at)
+			why.suspects = append(why.suspects, p.at)
 		}
-		c.suspect(suspects, at, Unowned, "%s is released or handed on once more than the compiler would", c.text(x.origin))
+		panic(why)
 	}
 }
