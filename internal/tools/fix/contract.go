@@ -32,6 +32,9 @@ func ownDirectives(d *program.Declaration, contract ownership.Contract) (lines [
 // keepsContract reports whether callers will believe the same of u as they did. The ledger does
 // not show that a contract is true of manual statements.
 func (u *unit) keepsContract(plan *ledger.Plan) bool {
+	if u.irregular.Exists() && u.mayImplement() {
+		return false
+	}
 	consumes := slices.DeleteFunc(slices.Clone(plan.Consumes), func(i int) bool { return slices.Contains(u.irregular.Operands, i) })
 	return (!u.inferred || slices.Equal(consumes, u.contract.Consumes)) && (u.irregular.Results || plan.Lends == lends(u.contract)) &&
 		!slices.ContainsFunc(u.irregularNames(), func(name string) bool { return name == "" || name == "_" })

@@ -63,11 +63,16 @@ func (u *unit) isPrivate() bool {
 		text, err := os.ReadFile(path)
 		return filepath.Ext(path) == ".go" && (err != nil || bytes.Contains(text, []byte(name)))
 	}
-	return !slices.ContainsFunc(d.Meta.IgnoredFiles, mentions) && (u.function().Recv == nil || !slices.ContainsFunc(d.Files, func(f *load.File) bool {
+	return !slices.ContainsFunc(d.Meta.IgnoredFiles, mentions) && !u.mayImplement()
+}
+
+// mayImplement reports whether u is a method that an interface of its package names.
+func (u *unit) mayImplement() bool {
+	return u.function().Recv != nil && slices.ContainsFunc(u.decl.Files, func(f *load.File) bool {
 		return program.Contains(f.Syntax, func(t *ast.InterfaceType) bool {
-			return program.Contains(t, func(id *ast.Ident) bool { return id.Name == name })
+			return program.Contains(t, func(id *ast.Ident) bool { return id.Name == u.decl.Obj.Name() })
 		})
-	}))
+	})
 }
 
 // checkMakers leaves each function that returns new memory, unless all its callers are converted.

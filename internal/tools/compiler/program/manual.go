@@ -24,11 +24,13 @@ type Manual struct {
 	Vars map[*types.Var]bool
 	// Places has the other references that they read. No interface or lending field holds those.
 	Places map[ast.Node]bool
+	// Mixed lists what hands over a reference there, and is always the compiler's to count.
+	Mixed []ast.Node
 }
 
 // ManualIn returns what marks would cover on some statements of the declaration decl.
 func (u *Unit) ManualIn(decl ast.Node, statements ...ast.Stmt) Manual {
-	m := Manual{map[ast.Node]bool{}, map[*types.Var]bool{}, map[ast.Node]bool{}}
+	m := Manual{Nodes: map[ast.Node]bool{}, Vars: map[*types.Var]bool{}, Places: map[ast.Node]bool{}}
 	inner := map[ast.Node]bool{}
 	visit := func(n ast.Node) bool {
 		if inner[n] {
@@ -39,6 +41,8 @@ func (u *Unit) ManualIn(decl ast.Node, statements ...ast.Stmt) Manual {
 		}
 		if u.mayBeManual(n) {
 			m.Nodes[n] = true
+		} else if u.handsOver(n) {
+			m.Mixed = append(m.Mixed, n)
 		}
 		switch e, _ := n.(ast.Expr); n.(type) {
 		case *ast.Ident, *ast.SelectorExpr, *ast.IndexExpr:
@@ -81,6 +85,24 @@ func (u *Unit) mayBeManual(n ast.Node) bool {
 	case *ast.UnaryExpr:
 		_, isLiteral := ast.Unparen(n.X).(*ast.CompositeLit)
 		return n.Op == token.ARROW && u.isUncountedChannel(u.Info.TypeOf(n.X)) || isLiteral && u.Generous.IsForeign(u.Info.TypeOf(n))
+	}
+	return false
+}
+
+// handsOver reports whether n is a use of a channel or a function value in which a reference may change hands.
+func (u *Unit) handsOver(n ast.Node) bool {
+	switch n := n.(type) {
+	case *ast.SendStmt:
+		return u.Generous.Counted(ElemType(u.Info.TypeOf(n.Chan)))
+	case *ast.RangeStmt:
+		t := u.Info.TypeOf(n.X)
+		_, isChan := ownership.Core(t).(*types.Chan)
+		return isChan && u.Generous.Counted(ElemType(t)) || u.dealsInCounted(t) != nil
+	case *ast.UnaryExpr:
+		return n.Op == token.ARROW && u.Generous.Counted(u.Info.TypeOf(n))
+	case *ast.CallExpr:
+		call, _ := ownership.ParseCall(u.Info, n)
+		return call.Sig != nil && call.Builtin == "" && (u.Generous.Counted(call.Sig.Results()) || len(u.valueCall(call).Consumes) > 0)
 	}
 	return false
 }

@@ -45,7 +45,8 @@
 //
 // A mark absorbs any imbalance, so balance no longer shows that a belief about a
 // callee is right. Hence no object may have count above what is held while manual
-// is negative, nor gain by hand once it has been in that state.
+// is negative, nor gain by hand once it has been in that state. Nor may it change
+// by hand while a panic would leave its count to the compiler alone to release.
 //
 // # Paths
 //

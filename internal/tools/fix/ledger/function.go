@@ -223,7 +223,7 @@ func (c *checker) giveResults(fn *types.Func) {
 			c.lendsMemory = true
 		}
 		for _, r := range c.references(v, t) {
-			if y := c.s.at(r); y.kind == reference && !(y.byHand && y.acquired) && !y.inert && !y.void && y.count == 0 && !c.s.failed && ownership.OwningFamily(fn.Name()) == "" && !c.releases(y.operand) {
+			if y := c.s.at(r); y.kind == reference && (!y.byHand || !y.acquired) && !y.inert && !y.void && y.count == 0 && !c.s.failed && ownership.OwningFamily(fn.Name()) == "" && !c.releases(y.operand) {
 				c.repair(c.Decl, "lends", func() { c.Lends = true })
 			}
 			if !c.Lends && !c.s.at(r).void {

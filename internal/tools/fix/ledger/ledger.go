@@ -98,7 +98,7 @@ type Refusal struct {
 	Exit token.Pos
 	// suspects has the calls, any of which may be nil, whose statements might be left instead.
 	suspects []ast.Node
-	// origin is that of the object whose count is wrong, if that is the matter.
+	// origin, if not nil, is where the matter began. If that is in a manual statement, so did this.
 	origin ast.Node
 }
 

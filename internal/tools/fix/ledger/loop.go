@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"maps"
 	"slices"
 
 	"github.com/arc-for-go/arc/internal/tools/compiler/program"
@@ -161,7 +162,15 @@ func (c *checker) overElements(s *ast.RangeStmt, in []*state) []*state {
 	if differs != nil || slices.ContainsFunc(out, func(t *state) bool { return !isRunning(t) && t.jump != panicking && !t.failed }) {
 		c.suspect(append(common.calls(), differs.calls()...), s, Unfollowed, "the loop counts only some of the elements of %s", c.text(s.X))
 	}
+	if common.releases() && !c.Empties(s) && (c.observesIn(c.Info, s.Body) || c.isExact() && c.mayShowBetween(s)) {
+		c.refuse(s, Later, "the elements of %s would all be alive until the loop ends", c.text(s.X))
+	}
 	return land(c.each(out, func() { c.applyToAll(s, common, elem) }), token.BREAK, s)
+}
+
+// mayShowBetween reports whether the loop does anything that a Dealloc could come before or after.
+func (c *checker) mayShowBetween(s *ast.RangeStmt) bool {
+	return program.Contains(s.Body, func(e *ast.CallExpr) bool { return c.Ops[e] == nil && !c.IsPure(e) })
 }
 
 // indexes reports whether the loop reads its own operand at its key before it may assign that.
@@ -219,6 +228,11 @@ func (ch *change) calls() []ast.Node {
 		list = append(list, f.calls()...)
 	}
 	return slices.SortedFunc(slices.Values(list), func(a, b ast.Node) int { return posOf(a) - posOf(b) })
+}
+
+// releases reports whether ch, which may be nil, lets go of anything at once.
+func (ch *change) releases() bool {
+	return ch != nil && (ch.count < 0 || ch.each.releases() || slices.ContainsFunc(slices.Collect(maps.Values(ch.fields)), (*change).releases))
 }
 
 func (ch *change) isEmpty() bool {

@@ -63,7 +63,7 @@ func (p *Plan) mark(why *Refusal) bool {
 // MayMark reports whether the compiler takes a mark on s, and the model has all that it covers.
 func (p *Plan) MayMark(s ast.Stmt) bool {
 	covered := p.decl.ManualIn(p.Decl, s)
-	return len(covered.Nodes)+len(covered.Vars) > 0 && !slices.ContainsFunc(slices.Collect(maps.Keys(covered.Nodes)), p.mustCount)
+	return len(covered.Nodes)+len(covered.Vars) > 0 && len(covered.Mixed) == 0 && !slices.ContainsFunc(slices.Collect(maps.Keys(covered.Nodes)), p.mustCount)
 }
 
 // mustCount reports whether n is a call that the model lacks in a manual statement.
@@ -82,7 +82,7 @@ func (p *Plan) mustCount(n ast.Node) bool {
 // earlierCause returns the reason for the mark that has made a suspect of n, or nil.
 func (p *Plan) earlierCause(n ast.Node, why *Refusal) *Refusal {
 	for _, s := range p.Manual.Statements() {
-		if why.origin != nil && p.Manual[s].origin == why.origin {
+		if why.origin != nil && (p.Manual[s].origin == why.origin || p.StatementOf(why.origin) == s) {
 			return p.Manual[s]
 		}
 	}
@@ -121,18 +121,20 @@ func (c *checker) suspect(suspects []ast.Node, at ast.Node, reason Reason, forma
 // creditors returns the calls that have brought the references which v, or what it leads to, is owed.
 func (c *checker) creditors(v id) (list []ast.Node) {
 	for _, r := range c.s.reach(v) {
-		x := c.s.at(r)
-		if x.count <= 0 {
-			continue
-		}
-		if list = append(list, x.gained); x.acquired {
-			list = append(list, x.origin)
-		}
-		if id, ok := x.origin.(*ast.Ident); ok {
-			list = append(list, c.consumers[id.Pos()])
+		if c.s.at(r).count > 0 {
+			list = append(list, c.sources(r)...)
 		}
 	}
 	return list
+}
+
+// sources returns the calls that have added to the count of v. Some may be nil.
+func (c *checker) sources(v id) []ast.Node {
+	x := c.s.at(v)
+	if !x.acquired || x.byHand {
+		return []ast.Node{x.gained}
+	}
+	return []ast.Node{x.gained, x.origin, c.consumers[x.origin.Pos()]}
 }
 
 // The bounds of a node's manual references. More are taken for the most, and fewer for the least.
@@ -168,9 +170,11 @@ func (c *checker) stay(op *Op, call ownership.Call, s site) []id {
 		return []id{v}
 	case Sweep:
 		for _, e := range c.elements(v, op.Subject) {
+			c.checkLoss(e, call.Expr)
 			c.shift(e, -1)
 		}
 	default:
+		c.checkLoss(v, call.Expr)
 		c.shift(v, -1)
 		x := c.s.at(v)
 		x.dangling = x.manual < 0
@@ -183,14 +187,56 @@ func (c *checker) stay(op *Op, call ownership.Call, s site) []id {
 	return nil
 }
 
+// expose notes that other code may get at v, to which the compiler's version has so many references.
+func (c *checker) expose(v id, held int) {
+	if x := c.s.at(v); len(c.Manual) > 0 && x.count > min(held, len(x.later)) {
+		x.exposed = true
+	}
+}
+
+// exposeAll is expose for what is stored where other code can get at it.
+func (c *checker) exposeAll(v id) {
+	for _, r := range c.s.reach(v) {
+		c.expose(r, c.s.at(r).count)
+	}
+}
+
 // checkExposure refuses to let v gain a reference by hand, if that may make up for one that has
 // been given away already. The compiler's version would have been short of it in between.
 func (c *checker) checkExposure(v id, at ast.Expr) {
 	for _, u := range c.s.ids() {
 		if x := c.s.at(u); x.exposed && (u == v || c.s.at(v).part) {
-			c.suspect([]ast.Node{x.gained}, at, Sooner, "%s may have been short of a reference until here", c.text(x.origin))
+			c.suspectMix(u, at, "%s may have been short of a reference until here")
 		}
 	}
+}
+
+// checkLoss refuses to let v lose a reference by hand, if a panic could make the compiler's
+// version release that one too. It would not if the hand-counted code has deferred all its
+// releases. A deferred literal may release just what a panic has left, at any point before.
+func (c *checker) checkLoss(v id, at ast.Expr) {
+	for _, u := range c.s.ids() {
+		x := c.s.at(u)
+		if u != v && (!c.s.at(v).part || x.kind != reference || !c.isElement(u)) {
+			continue
+		}
+		inLiteral := c.deferring != nil && c.enclosing(at) != c.enclosing(c.deferring)
+		if x.count > len(x.later) || inLiteral && slices.ContainsFunc(c.sources(u), func(n ast.Node) bool { return n != nil }) {
+			c.suspectMix(u, at, "a panic would release %s twice")
+		}
+	}
+}
+
+// suspectMix refuses to let the compiler count v, beside the manual statement that has at.
+func (c *checker) suspectMix(v id, at ast.Expr, format string) {
+	why := newRefusal(at, Sooner, format, c.text(c.s.at(v).origin))
+	why.suspects, why.origin = c.sources(v), at
+	panic(why)
+}
+
+// isElement reports whether v is in local memory.
+func (c *checker) isElement(v id) bool {
+	return slices.ContainsFunc(c.s.ids(), func(u id) bool { return c.s.at(u).local && slices.Contains(c.s.at(u).children(), v) })
 }
 
 // handOn gives a callee the references of operand i, if it takes them or may.
@@ -200,6 +246,7 @@ func (c *checker) handOn(call ownership.Call, i int, v id, contract ownership.Co
 	case contract.Consumed(i):
 		for _, r := range c.references(v, as) {
 			if c.byHand.Nodes[call.Expr] {
+				c.checkLoss(r, call.Expr)
 				c.shift(r, -1)
 			} else {
 				c.add(r, -1)
@@ -208,11 +255,7 @@ func (c *checker) handOn(call ownership.Call, i int, v id, contract ownership.Co
 		}
 	case c.byHand.Nodes[call.Expr] && c.mayConsume(call.Func, i):
 		for _, r := range c.s.reach(v) {
-			// Nothing says on which paths the hand-counted code still has it, so the compiler's
-			// version may release it only if that code does on all.
-			if x := c.s.at(r); x.count > len(x.later) {
-				c.suspect(c.creditors(r), e, Unknown, "%s may take over %s", call.Func.Name(), c.text(e))
-			}
+			c.checkLoss(r, call.Expr)
 			c.checkExposure(r, e)
 			c.shift(r, leastManual-mostManual)
 		}
@@ -245,6 +288,7 @@ func (c *checker) appendByHand(e *ast.CallExpr, v id, added []id) id {
 		c.refuse(e, Unfollowed, "it appends to %s in a statement that must count by hand", c.text(e.Args[0]))
 	}
 	for _, value := range added {
+		c.exposeAll(value)
 		if !e.Ellipsis.IsValid() {
 			c.escapeParts(value, program.ElemType(t), e)
 		} else if x := c.s.at(value); !c.isReference(program.ElemType(t)) && (x.local || x.part) {

@@ -237,6 +237,7 @@ func (c *checker) write(p place, v id) {
 			c.Fields = append(c.Fields, p.key.v)
 		}
 	}
+	c.exposeAll(v)
 	c.escape(v, p.expr)
 	// Other memory that is not local may be this very memory.
 	for _, y := range c.s.nodes {

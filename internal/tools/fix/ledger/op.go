@@ -170,6 +170,8 @@ func (c *checker) screen() {
 		switch {
 		case op.Kind != Sweep && !c.isReference(c.Info.TypeOf(op.Subject)):
 			c.suspect([]ast.Node{e}, e, Inexpressive, "%s counts through a field that it embeds", c.text(op.Subject))
+		case c.byHand.Vars[c.varOf(op.Subject)]: // no repair could make it hold or let go
+			c.suspect([]ast.Node{e}, e, Sooner, "%s would own nothing", c.text(op.Subject))
 		case isValue && op.Kind == Release && c.isCleanup(e):
 		case isValue:
 			c.refuse(e, Inexpressive, "%s is used as a value", types.ExprString(e))

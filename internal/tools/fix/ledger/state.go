@@ -58,8 +58,8 @@ type traits struct {
 	byHand, fragile bool
 	// dangling is set if one has released a reference to it that was another's.
 	dangling bool
-	// exposed is set if other code has run while the compiler's version had fewer references
-	// than the hand-counted code. That code may have been given one of them, unseen.
+	// exposed is set if other code may have been given one of the count, unseen, while the
+	// compiler's version had fewer, or would have released that one in a panic.
 	exposed bool
 	// acquired is set if it came with one, and inert if counting does nothing to it.
 	acquired, inert bool

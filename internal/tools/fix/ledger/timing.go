@@ -155,7 +155,7 @@ func (c *checker) tick(at ast.Node, e event) {
 	}
 	for _, v := range c.s.ids() {
 		x := c.s.at(v)
-		x.exposed = x.exposed || len(c.Manual) > 0 && x.count > min(held[v], 1)
+		c.expose(v, min(held[v], 1))
 		switch {
 		case x.kind != reference || x.inert || x.void:
 		case x.manual < 0 && x.count > min(held[v], 1):

@@ -22,3 +22,11 @@ func watch() (alive int) {
 	}
 	return alive
 }
+
+func countsDown() {
+	list := []lib.Array{lib.NewArray("a"), lib.NewArray("b")}
+	for _, a := range list { // LEFT alive until the loop ends
+		a.Release()
+		_ = CurrentAlloc()
+	}
+}

@@ -113,6 +113,52 @@ func ownsEither(fresh bool) {
 	b.Release()
 }
 
+// A variable that owns nothing cannot keep the column in the place of its Retain.
+func keepsAColumn() {
+	a := lib.NewArray("column")
+	b := lib.NewBatch("b", []lib.Array{a})
+	a.Release()
+	column, leaked := b.Column(0), lib.NewArray("leaked")
+	column.Retain()
+	defer column.Release()
+	b.Release()
+	fmt.Println(column.Name(), leaked.Name())
+}
+
+func mayPanic(now bool) {
+	if now {
+		panic("now")
+	}
+}
+
+// The compiler must not release b as well.
+func releasesOnPanic(now bool) {
+	a := lib.NewArray("a")
+	defer a.Release()
+	b := lib.NewArray("b")
+	defer func() {
+		if recover() != nil {
+			b.Release()
+		}
+	}()
+	mayPanic(now)
+	fmt.Println(a.Name())
+	lib.Finish(b)
+}
+
+// Nor here, where o has been given it.
+func givesBeforePanic(o *lib.Options, now bool) {
+	defer func() { _ = recover() }()
+	a := lib.NewArray("a")
+	defer a.Release()
+	b := lib.NewArray("given")
+	o.Values = b
+	mayPanic(now)
+	b.Retain()
+	lib.Finish(b)
+	fmt.Println(a.Name())
+}
+
 // Nothing may retain the batch, which has no count.
 func makesItsOwn() {
 	a := lib.NewArray("a")
@@ -143,6 +189,10 @@ func main() {
 		callsMayTake(flag)
 		ownsEither(flag)
 		sweepsAnothersSlice()
+		releasesOnPanic(flag)
+		o := new(lib.Options)
+		givesBeforePanic(o, flag)
+		o.Values.Release()
 		step()
 	}
 	sweepsWhatItIsGiven()
@@ -151,6 +201,7 @@ func main() {
 		shelves(a)
 		a.Release()
 	}
+	keepsAColumn()
 	makesItsOwn()
 	sendsOptions()
 	step()

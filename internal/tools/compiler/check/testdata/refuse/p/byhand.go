@@ -110,6 +110,11 @@ func odd(r ref) {}
 //arc:irregular result // ERROR `names result, which is not`
 func vague(ref) {}
 
+type taker struct{}
+
+//arc:irregular r
+func (taker) take(r ref) {}
+
 func markedStatements(r ref) {
 	odd(r) // ERROR `cannot call odd from ARC source: it is marked //arc:irregular`
 	//arc:manual // ERROR `would change nothing in this statement`
@@ -122,6 +127,17 @@ func markedStatements(r ref) {
 	say(odd) // ERROR `cannot call odd from ARC source`
 	//arc:manual
 	say(func() { r.Release() }) // ERROR `Release called by hand`
+	ch, get := make(chan ref, 1), func() ref { return r }
+	//arc:manual
+	ch <- r // ERROR `always counts what goes through a channel`
+	//arc:manual
+	x, y := <-ch, 0 // ERROR `always counts what goes through a channel`
+	//arc:manual
+	say(get(), x, y) // ERROR `always counts what goes through a channel or a function value`
+	//arc:manual
+	for range ch { // ERROR `always counts what goes through a channel`
+	}
+	var _ interface{ take(ref) } = taker{} // ERROR `disagree on ownership`
 	//arc:irregular // ERROR `misplaced //arc:irregular`
 }
 
