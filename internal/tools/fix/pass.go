@@ -55,7 +55,7 @@ func (p *pass) run() error {
 	for len(p.live()) > 0 {
 		changed := p.check(false)
 		if !changed && p.round > 0 {
-			changed = p.checkMakers() || p.checkIrregulars() || p.checkTypes() || p.dropIdle() || p.check(true)
+			changed = p.checkMakers() || p.checkIrregulars() || p.checkTypes() || p.dropIdle() || p.check(true) || p.checkRescuers()
 		}
 		if !changed && p.round > 0 {
 			var err error

@@ -66,11 +66,13 @@ func (u *unit) isPrivate() bool {
 	return !slices.ContainsFunc(d.Meta.IgnoredFiles, mentions) && !u.mayImplement()
 }
 
-// mayImplement reports whether u is a method that an interface of its package names.
+// mayImplement reports whether u is a method, and an interface of its package has one like it.
 func (u *unit) mayImplement() bool {
-	return u.function().Recv != nil && slices.ContainsFunc(u.decl.Files, func(f *load.File) bool {
-		return program.Contains(f.Syntax, func(t *ast.InterfaceType) bool {
-			return program.Contains(t, func(id *ast.Ident) bool { return id.Name == u.decl.Obj.Name() })
+	fn := u.decl.Obj.(*types.Func)
+	return fn.Signature().Recv() != nil && slices.ContainsFunc(u.decl.Files, func(f *load.File) bool {
+		return program.Contains(f.Syntax, func(id *ast.Ident) bool {
+			other, _ := u.decl.Info.Defs[id].(*types.Func)
+			return other != nil && other.Name() == fn.Name() && program.IsInterfaceMethod(other) && other.Signature().Params().Len() == fn.Signature().Params().Len()
 		})
 	})
 }
@@ -120,6 +122,45 @@ func (p *pass) checkIrregulars() (changed bool) {
 		}
 	}
 	return changed
+}
+
+// checkRescuers leaves each function that takes over an argument which a caller goes on releasing
+// by hand in a deferred literal. That may be for when the function panics, as the compiler's would too.
+func (p *pass) checkRescuers() (changed bool) {
+	uses := p.uses()
+	for _, f := range p.live() {
+		for _, u := range f.units {
+			if u.plan == nil || len(u.plan.Consumes) == 0 {
+				continue
+			}
+			if i := slices.IndexFunc(uses[u], p.rescues); i >= 0 {
+				p.giveUp(u, &refusal{f.lineOf(u.decl.Decl.Pos()), string(ledger.Sooner), uses[u][i].in.name() + " may release its argument if it panics"})
+				changed = true
+			}
+		}
+	}
+	return changed
+}
+
+func (p *pass) rescues(x use) bool {
+	if x.in == nil || x.call == nil {
+		return false
+	}
+	d := x.in.decl
+	return program.Contains(d.Decl, func(s *ast.DeferStmt) bool {
+		lit, ok := s.Call.Fun.(*ast.FuncLit)
+		if !ok {
+			return false
+		}
+		for e, op := range p.ledgers[d.Program].OpsIn(d.File, lit) {
+			id, _ := op.Subject.(*ast.Ident)
+			if op.Kind == ledger.Release && id != nil && (!x.in.isConverted() || x.in.plan.Stay[e] != nil) &&
+				program.Contains(x.call, func(arg *ast.Ident) bool { return d.Info.Uses[arg] == d.Info.Uses[id] }) {
+				return true
+			}
+		}
+		return false
+	})
 }
 
 // checkTypes drops the files whose conversion would change what a type means to other code.

@@ -156,9 +156,6 @@ func (l *Ledger) Beliefs(d *program.Declaration) string {
 // Concerns reports whether f has anything to do with references.
 func (l *Ledger) Concerns(f *program.File) bool { return l.mentionsTracked(f.Info, f.Syntax) }
 
-// marksPerCall is how many manual statements are worth one call's going.
-const marksPerCall = 5
-
 // retry is thrown when the plan has been repaired.
 type retry struct{}
 
@@ -174,7 +171,7 @@ func (l *Ledger) Check(d *program.Declaration, doc *ast.CommentGroup, captured m
 	}
 	for {
 		p := l.newPlan(d, marks)
-		if len(marks) > marksPerCall*p.Calls() {
+		if len(marks) > 0 && p.Calls() == 0 {
 			return nil, first
 		}
 		why := l.check(p, doc, captured, nil)

@@ -131,7 +131,7 @@ func mayPanic(now bool) {
 	}
 }
 
-// The compiler must not release b as well.
+// If it panics, the compiler must not release b as well.
 func releasesOnPanic(now bool) {
 	a := lib.NewArray("a")
 	defer a.Release()
@@ -146,7 +146,25 @@ func releasesOnPanic(now bool) {
 	lib.Finish(b)
 }
 
-// Nor here, where o has been given it.
+// It must go on leaving b to its caller if it panics.
+func finishes(b lib.Array, now bool) {
+	a := lib.NewArray("a")
+	defer a.Release()
+	mayPanic(now)
+	lib.Finish(b)
+}
+
+func rescues(now bool) {
+	b := lib.NewArray("rescued")
+	defer func() {
+		if recover() != nil {
+			b.Release()
+		}
+	}()
+	finishes(b, now)
+}
+
+// If it panics, the compiler must not release b once o has been given that.
 func givesBeforePanic(o *lib.Options, now bool) {
 	defer func() { _ = recover() }()
 	a := lib.NewArray("a")
@@ -190,6 +208,7 @@ func main() {
 		ownsEither(flag)
 		sweepsAnothersSlice()
 		releasesOnPanic(flag)
+		rescues(flag)
 		o := new(lib.Options)
 		givesBeforePanic(o, flag)
 		o.Values.Release()
