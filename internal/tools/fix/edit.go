@@ -60,6 +60,8 @@ func deletion(f *program.File, n ast.Node) edit {
 		if bytes.HasSuffix(f.Src[:from], []byte("\n\n")) && bytes.HasPrefix(bytes.TrimLeft(f.Src[to:], " \t"), []byte("}")) {
 			from--
 		}
+	} else if bytes.HasPrefix(rest, []byte(";")) {
+		to++
 	}
 	return edit{f.Syntax.FileStart + token.Pos(from), f.Syntax.FileStart + token.Pos(to), ""}
 }

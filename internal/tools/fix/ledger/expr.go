@@ -33,6 +33,7 @@ func (c *checker) convert(v id, from, to types.Type, e ast.Expr) id {
 		c.escape(v, e)
 		return c.unknown(to, e)
 	case ownership.IsInterface(to):
+		c.show(v, from, to, e)
 		return c.copyOf(v, from, e)
 	case v == none:
 		return c.unknown(to, e)

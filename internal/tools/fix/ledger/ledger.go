@@ -22,6 +22,7 @@ type Ledger struct {
 
 	tracked   map[types.Type]bool
 	writers   map[operand]bool
+	releasers map[operand]bool
 	observers map[*types.Func]bool
 	sweepers  map[*types.Func]bool
 	fixed     map[*types.Var]bool
@@ -29,7 +30,10 @@ type Ledger struct {
 
 // New returns a ledger that believes what the compiler of prog does.
 func New(prog *program.Program, shapes func(*types.Func) Shape, mocks []Mock) *Ledger {
-	return &Ledger{prog, shapes, mocks, map[types.Type]bool{}, map[operand]bool{}, map[*types.Func]bool{}, map[*types.Func]bool{}, map[*types.Var]bool{}}
+	return &Ledger{
+		prog: prog, shapes: shapes, mocks: mocks, tracked: map[types.Type]bool{}, writers: map[operand]bool{}, releasers: map[operand]bool{},
+		observers: map[*types.Func]bool{}, sweepers: map[*types.Func]bool{}, fixed: map[*types.Var]bool{},
+	}
 }
 
 // A Shape is what callers can rely on in a converted function, and no directive says.

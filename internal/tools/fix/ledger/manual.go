@@ -51,7 +51,7 @@ func (p *Plan) mark(why *Refusal) bool {
 		}
 		covered := p.decl.ManualIn(p.Decl, s)
 		id, _ := n.(*ast.Ident)
-		if v, _ := p.Info.Defs[id].(*types.Var); !covered.Nodes[n] && !covered.Vars[v] || !p.MayMark(s) {
+		if v, _ := p.Info.Defs[id].(*types.Var); !covered.Nodes[n] && !covered.Vars[v] && !covered.Places[n] || !p.MayMark(s) {
 			continue
 		}
 		p.Manual[s] = cmp.Or(p.earlierCause(n, why), why)
@@ -253,6 +253,8 @@ func (c *checker) handOn(call ownership.Call, i int, v id, contract ownership.Co
 				c.s.at(r).lost = call.Expr
 			}
 		}
+	case i >= call.FirstArg() && c.s.at(v).count > len(c.s.at(v).later) && c.releasesLent(call.Func, i):
+		c.suspect(c.creditors(v), e, Unknown, "%s may release %s, as before a panic", call.Func.Name(), c.text(e))
 	case c.byHand.Nodes[call.Expr] && c.mayConsume(call.Func, i):
 		for _, r := range c.s.reach(v) {
 			c.checkLoss(r, call.Expr)
@@ -321,6 +323,8 @@ func (c *checker) makeByHand(e *ast.UnaryExpr) id {
 func (c *checker) checkHoldable(v id, at ast.Expr, owns bool) {
 	switch x := c.s.at(v); {
 	case !owns && c.byHand.Places[ast.Unparen(at)], !owns && c.byHand.Nodes[ast.Unparen(at)]:
+	case !owns && x.byHand: // nothing follows how long that lives
+		c.suspect([]ast.Node{ast.Unparen(at)}, at, Later, "the twin would hold %s here", c.text(x.origin))
 	case x.fragile:
 		c.refuse(at, Uncounted, "the twin would retain %s, whose count may not have been set", c.text(x.origin))
 	case x.byHand && (x.unless != nil || x.void):
@@ -357,6 +361,8 @@ func (c *checker) checkOwnership(p place, v id) {
 		x.byHand = true
 	case unowned && !x.byHand, !c.isReference(p.typ) && c.Manual[c.StatementOf(p.expr)] != nil:
 		c.refuse(p.expr, Sooner, "%s would own nothing, and the compiler counts its value", p.variable.Name())
+	case !unowned && x.byHand && p.variable.Kind() == types.LocalVar && c.StatementOf(p.expr) != c.StatementOf(x.origin):
+		c.suspect([]ast.Node{p.expr}, p.expr, Sooner, "the twin would retain %s, which other code may have released", c.text(x.origin))
 	case !unowned:
 		c.checkHoldable(v, p.expr, true)
 	}

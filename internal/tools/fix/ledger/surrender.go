@@ -33,6 +33,30 @@ func (c *checker) surrender(v id, t types.Type, at ast.Expr) {
 	}
 }
 
+// show follows the conversion of v, the value of e, to an interface. Other code may then call its
+// methods at any time. If it is a reference, the interface has one of its own.
+func (c *checker) show(v id, from, to types.Type, e ast.Expr) {
+	parent, _ := c.Parents[e].(*ast.CallExpr)
+	var call ownership.Call
+	if parent != nil {
+		call, _ = ownership.ParseCall(c.Info, parent)
+	}
+	switch x := c.s.at(v); {
+	case x.kind == reference && !c.isReference(to) && call.Func == nil:
+		c.checkHoldable(v, e, false)
+	case x.kind != memory || ownership.IsInterface(from) || isAssertion(call.Func) || call.Func != nil && call.Func.Pkg() != nil && call.Func.Pkg().Path() == "fmt":
+	case c.hasWritingMethod(from):
+		c.escapeParts(v, from, e)
+	}
+}
+
+func (l *Ledger) hasWritingMethod(t types.Type) bool {
+	return slices.ContainsFunc(slices.Collect(types.NewMethodSet(t).Methods()), func(s *types.Selection) bool {
+		fn := s.Obj().(*types.Func).Origin()
+		return !l.isReference(fn.Signature().Recv().Type()) && l.bodyOf(fn) != nil && l.writes(ownership.Call{Func: fn}, 0)
+	})
+}
+
 // refill is surrender for the fields of the local struct v.
 func (c *checker) refill(v id, t types.Type, at ast.Expr) {
 	var slots []slot

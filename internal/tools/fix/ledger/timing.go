@@ -176,9 +176,10 @@ func (c *checker) tick(at ast.Node, e event) {
 	}
 }
 
-// isAlive reports whether the hand-counted version surely has x alive.
+// isAlive reports whether the hand-counted version surely has x alive. What seems to leak may
+// have been released unseen, so manual references do not show that.
 func (c *checker) isAlive(x *node) bool {
-	if x.count+x.manual > 0 || x.cleanup || x.inert || x.isNil {
+	if x.count > 0 && x.manual >= 0 || x.cleanup || x.inert || x.isNil {
 		return true
 	}
 	return !x.acquired && x.manual >= 0 && !x.orphan && (x.from == none || c.isAlive(c.s.at(x.from)))

@@ -177,6 +177,38 @@ func givesBeforePanic(o *lib.Options, now bool) {
 	fmt.Println(a.Name())
 }
 
+func mustBeValid(a lib.Array, valid bool) {
+	if !valid {
+		a.Release()
+		panic("invalid")
+	}
+}
+
+// The callee has released b if it panics.
+func validates(valid bool) {
+	defer func() { _ = recover() }()
+	a := lib.NewArray("a")
+	defer a.Release()
+	b := lib.NewArray("checked")
+	mustBeValid(b, valid)
+	fmt.Println(a.Name(), b.Name())
+	b.Release()
+}
+
+func CurrentAlloc() int { return lib.Live }
+
+func deliver(message any) { message.(lib.Options).Values.Release() }
+
+// No leak, though it seems one. So the struct may not hold b.
+func delivers() {
+	a := lib.NewArray("a")
+	defer a.Release()
+	b := lib.NewArray("delivered")
+	o := lib.Options{Values: b}
+	deliver(o)
+	fmt.Println(a.Name(), CurrentAlloc())
+}
+
 // Nothing may retain the batch, which has no count.
 func makesItsOwn() {
 	a := lib.NewArray("a")
@@ -209,6 +241,7 @@ func main() {
 		sweepsAnothersSlice()
 		releasesOnPanic(flag)
 		rescues(flag)
+		validates(flag)
 		o := new(lib.Options)
 		givesBeforePanic(o, flag)
 		o.Values.Release()
@@ -221,6 +254,7 @@ func main() {
 		a.Release()
 	}
 	keepsAColumn()
+	delivers()
 	makesItsOwn()
 	sendsOptions()
 	step()
