@@ -83,8 +83,9 @@ func (c *checker) invoke(call ownership.Call, s site) []id {
 	for i, v := range s.operands {
 		c.handOn(call, i, v, contract)
 	}
-	if call.Func == nil && len(contract.Consumes) > 0 && c.isWatched() {
-		c.tick(call.Expr, gauge) // the compiler's version holds what it gives until the call returns
+	// The compiler's version holds what it gives until the call returns, and no repair empties a box.
+	if call.Func == nil && (len(contract.Consumes) > 0 || slices.ContainsFunc(c.s.ids(), func(v id) bool { return c.s.at(v).boxed > 0 })) && c.isWatched() {
+		c.tick(call.Expr, gauge)
 	}
 	if !isAccessor(call) {
 		c.tickAtCall(call)

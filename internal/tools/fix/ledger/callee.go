@@ -166,49 +166,6 @@ func (l *Ledger) writesThrough(d *program.Declaration, v *types.Var) bool {
 	}
 }
 
-// releasesLent reports whether fn, which may be nil, has a release of an operand that it never retains,
-// or passes it to a function that has. A contract says nothing of the paths that do not return.
-func (l *Ledger) releasesLent(fn *types.Func, index int) bool {
-	d := l.bodyOf(fn)
-	if d == nil || l.prog.IsConfigured(fn) {
-		return false
-	}
-	operands := ownership.Operands(d.Obj.(*types.Func).Signature())
-	key := operand{fn, min(index, len(operands)-1)}
-	is, ok := l.releasers[key]
-	if v := operands[key.index]; !ok && l.isReference(v.Type()) {
-		l.releasers[key] = false // a recursive call adds nothing
-		is = l.letsGoOf(d, v)
-		l.releasers[key] = is
-	}
-	return is
-}
-
-func (l *Ledger) letsGoOf(d *program.Declaration, v *types.Var) (releases bool) {
-	isV := func(e ast.Expr) bool { id, _ := ast.Unparen(e).(*ast.Ident); return d.Info.Uses[id] == v }
-	for n := range ast.Preorder(d.Decl) {
-		if slices.ContainsFunc(program.AssignedBy(n), isV) {
-			return false
-		}
-		e, ok := n.(*ast.CallExpr)
-		if !ok {
-			continue
-		}
-		if op := l.callOp(d.File, e); op != nil && isV(op.Subject) {
-			if op.Kind == Retain {
-				return false
-			}
-			releases = releases || op.Kind == Release
-		} else if call, _ := ownership.ParseCall(d.Info, e); call.Func != nil && !ownership.InRuntime(call.Func) {
-			for i, arg := range e.Args {
-				i += call.FirstArg()
-				releases = releases || isV(arg) && (l.prog.ContractOf(call.Func).Consumed(i) || l.releasesLent(call.Func, i))
-			}
-		}
-	}
-	return releases
-}
-
 // rootOf returns the name that the place e starts from, or nil.
 func rootOf(e ast.Expr) *ast.Ident {
 	switch e := e.(type) {

@@ -130,6 +130,11 @@ func (c *checker) pop() []id {
 	results := c.s.top().results
 	c.s.frames = c.s.frames[:len(c.s.frames)-1]
 	c.s.temps = append(c.s.temps, results...)
+	for _, x := range c.s.nodes {
+		if x.boxed > len(c.s.frames) {
+			x.boxed = 0
+		}
+	}
 	return results
 }
 

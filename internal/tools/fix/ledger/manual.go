@@ -137,6 +137,11 @@ func (c *checker) sources(v id) []ast.Node {
 	return []ast.Node{x.gained, x.origin, c.consumers[x.origin.Pos()]}
 }
 
+// isCountedHere reports whether anything has added to the count of v.
+func (c *checker) isCountedHere(v id) bool {
+	return slices.ContainsFunc(c.sources(v), func(n ast.Node) bool { return n != nil })
+}
+
 // The bounds of a node's manual references. More are taken for the most, and fewer for the least.
 const (
 	leastManual = -1
@@ -194,10 +199,13 @@ func (c *checker) expose(v id, held int) {
 	}
 }
 
-// exposeAll is expose for what is stored where other code can get at it.
-func (c *checker) exposeAll(v id) {
+// entrust follows a store of v, at e, where other code can get at it. If the statement is
+// manual, the place may have taken a reference.
+func (c *checker) entrust(v id, e ast.Expr) {
 	for _, r := range c.s.reach(v) {
-		c.expose(r, c.s.at(r).count)
+		if c.expose(r, c.s.at(r).count); c.Manual[c.StatementOf(e)] != nil {
+			c.shift(r, -1)
+		}
 	}
 }
 
@@ -221,7 +229,7 @@ func (c *checker) checkLoss(v id, at ast.Expr) {
 			continue
 		}
 		inLiteral := c.deferring != nil && c.enclosing(at) != c.enclosing(c.deferring)
-		if x.count > len(x.later) || inLiteral && slices.ContainsFunc(c.sources(u), func(n ast.Node) bool { return n != nil }) {
+		if x.count > len(x.later) || inLiteral && c.isCountedHere(u) {
 			c.suspectMix(u, at, "a panic would release %s twice")
 		}
 	}
@@ -253,14 +261,14 @@ func (c *checker) handOn(call ownership.Call, i int, v id, contract ownership.Co
 				c.s.at(r).lost = call.Expr
 			}
 		}
-	case i >= call.FirstArg() && c.s.at(v).count > len(c.s.at(v).later) && c.releasesLent(call.Func, i):
-		c.suspect(c.creditors(v), e, Unknown, "%s may release %s, as before a panic", call.Func.Name(), c.text(e))
 	case c.byHand.Nodes[call.Expr] && c.mayConsume(call.Func, i):
 		for _, r := range c.s.reach(v) {
 			c.checkLoss(r, call.Expr)
 			c.checkExposure(r, e)
 			c.shift(r, leastManual-mostManual)
 		}
+	case i >= call.FirstArg():
+		c.checkLent(call, i, v)
 	}
 }
 
@@ -290,7 +298,7 @@ func (c *checker) appendByHand(e *ast.CallExpr, v id, added []id) id {
 		c.refuse(e, Unfollowed, "it appends to %s in a statement that must count by hand", c.text(e.Args[0]))
 	}
 	for _, value := range added {
-		c.exposeAll(value)
+		c.entrust(value, e)
 		if !e.Ellipsis.IsValid() {
 			c.escapeParts(value, program.ElemType(t), e)
 		} else if x := c.s.at(value); !c.isReference(program.ElemType(t)) && (x.local || x.part) {
@@ -313,7 +321,9 @@ func (c *checker) makeByHand(e *ast.UnaryExpr) id {
 		if kv, keyed := elt.(*ast.KeyValueExpr); keyed {
 			f, elt = c.Info.Uses[kv.Key.(*ast.Ident)].(*types.Var), kv.Value
 		}
-		c.handOver(c.evalAs(elt, f.Type()), f.Type(), c.fieldContract(f), elt)
+		v := c.evalAs(elt, f.Type())
+		c.entrust(v, elt)
+		c.handOver(v, f.Type(), c.fieldContract(f), elt)
 	}
 	return c.s.add(traits{kind: reference, acquired: true, byHand: true, fragile: true}, e)
 }
@@ -329,6 +339,8 @@ func (c *checker) checkHoldable(v id, at ast.Expr, owns bool) {
 		c.refuse(at, Uncounted, "the twin would retain %s, whose count may not have been set", c.text(x.origin))
 	case x.byHand && (x.unless != nil || x.void):
 		c.refuse(at, Sooner, "the twin would retain %s, which may be dead beside an error", c.text(x.origin))
+	case !owns && x.kind == reference && x.boxed == 0:
+		x.boxed = len(c.s.frames)
 	}
 }
 
@@ -361,7 +373,7 @@ func (c *checker) checkOwnership(p place, v id) {
 		x.byHand = true
 	case unowned && !x.byHand, !c.isReference(p.typ) && c.Manual[c.StatementOf(p.expr)] != nil:
 		c.refuse(p.expr, Sooner, "%s would own nothing, and the compiler counts its value", p.variable.Name())
-	case !unowned && x.byHand && p.variable.Kind() == types.LocalVar && c.StatementOf(p.expr) != c.StatementOf(x.origin):
+	case !unowned && x.byHand && x.acquired && p.variable.Kind() == types.LocalVar && c.StatementOf(p.expr) != c.StatementOf(x.origin):
 		c.suspect([]ast.Node{p.expr}, p.expr, Sooner, "the twin would retain %s, which other code may have released", c.text(x.origin))
 	case !unowned:
 		c.checkHoldable(v, p.expr, true)

@@ -237,7 +237,9 @@ func (c *checker) write(p place, v id) {
 			c.Fields = append(c.Fields, p.key.v)
 		}
 	}
-	c.exposeAll(v)
+	if byHand || !p.owns {
+		c.entrust(v, p.expr)
+	}
 	c.escape(v, p.expr)
 	// Other memory that is not local may be this very memory.
 	for _, y := range c.s.nodes {
@@ -267,7 +269,9 @@ func (c *checker) overwrite(dst, v id, p place) {
 func (c *checker) put(p place, v id) {
 	x := c.s.at(p.base)
 	x.spent = nil
-	c.checkHoldable(v, p.expr, p.owns)
+	if c.checkHoldable(v, p.expr, p.owns); !p.owns {
+		c.entrust(v, p.expr)
+	}
 	if others := x.mayCollide(p.key); p.key.isElement() && x.find(p.key) < 0 {
 		loop := c.loopOver(p.key.v)
 		if i := slices.IndexFunc(others, c.isOwed); i >= 0 && (loop == nil || x.filler != loop) {

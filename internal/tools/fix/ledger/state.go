@@ -61,6 +61,9 @@ type traits struct {
 	// exposed is set if other code may have been given one of the count, unseen, while the
 	// compiler's version had fewer, or would have released that one in a panic.
 	exposed bool
+	// boxed, if not zero, is the depth of the frame that has put it in an interface or a field that
+	// lends. The compiler's version may hold it there for as long as that lasts.
+	boxed int
 	// acquired is set if it came with one, and inert if counting does nothing to it.
 	acquired, inert bool
 	// unless is the error, or the bool, that says whether it is there at all. If not,
@@ -279,7 +282,7 @@ func (s *state) tidy() {
 	degree := s.degrees()
 	s.loose = s.loose[:0]
 	for _, v := range s.ids() {
-		if degree[v] == 0 && !s.nodes[v].isSettled() {
+		if degree[v] == 0 && (!s.nodes[v].isSettled() || s.nodes[v].boxed > 0) {
 			s.loose = append(s.loose, v)
 		}
 	}

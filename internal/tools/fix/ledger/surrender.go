@@ -42,7 +42,7 @@ func (c *checker) show(v id, from, to types.Type, e ast.Expr) {
 		call, _ = ownership.ParseCall(c.Info, parent)
 	}
 	switch x := c.s.at(v); {
-	case x.kind == reference && !c.isReference(to) && call.Func == nil:
+	case x.kind == reference && !c.isReference(to) && (call.Sig == nil || call.Builtin != ""):
 		c.checkHoldable(v, e, false)
 	case x.kind != memory || ownership.IsInterface(from) || isAssertion(call.Func) || call.Func != nil && call.Func.Pkg() != nil && call.Func.Pkg().Path() == "fmt":
 	case c.hasWritingMethod(from):

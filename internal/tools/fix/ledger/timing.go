@@ -170,7 +170,7 @@ func (c *checker) tick(at ast.Node, e event) {
 		case e == indifferent || x.cleanup:
 		case x.count < 0 && lent[v] && x.released != nil && c.deferring == nil:
 			c.hasten(v)
-		case x.count <= 0 && held[v] > 0 && !c.isAlive(x):
+		case x.count <= 0 && (held[v] > 0 || x.boxed > 0 && e == gauge) && !c.isAlive(x):
 			c.postponed(v, at, e, held[v] == 1)
 		}
 	}

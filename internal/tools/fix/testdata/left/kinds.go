@@ -41,7 +41,7 @@ func retainsForElements() {
 	a := lib.NewArray("a")
 	defer a.Release()
 	a.Retain()
-	finish(job{[]lib.Array{a}}) // LEFT what a callee leaves
+	finish(job{[]lib.Array{a}}) // LEFT finish may release
 }
 
 type forwarder struct{ a lib.Array }
@@ -98,7 +98,7 @@ func sweepsTwice() {
 
 func gives(a lib.Array) {
 	a.Retain()
-	finish(job{[]lib.Array{a}}) // LEFT what a callee leaves
+	finish(job{[]lib.Array{a}}) // LEFT finish may release
 	_ = a.Name()
 	a.Release()
 }

@@ -29,3 +29,9 @@ func pumps() {
 	defer b.Release()
 	pump(&single{lib.NewArray("a")}) // LEFT left to the collector
 }
+
+func lendsToOptions() int {
+	o := lib.Options{Values: lib.NewArray("a")}
+	o.Values.Release()
+	return CurrentAlloc() // LEFT would still be alive
+}

@@ -94,6 +94,17 @@ func shelves(a lib.Array) {
 	a.Release()
 }
 
+// Its Retain and its Release are no pair.
+func shelvesWhatItTakes(a lib.Array) {
+	b := lib.NewArray("b")
+	defer b.Release()
+	defer a.Release()
+	a.Retain()
+	shelf = append(shelf, a)
+	empty()
+	fmt.Println(a.Name(), b.Name())
+}
+
 func recode(a lib.Array, fresh bool) (lib.Array, bool) {
 	if fresh {
 		return lib.NewArray("recoded"), true
@@ -255,6 +266,7 @@ func main() {
 	}
 	keepsAColumn()
 	delivers()
+	shelvesWhatItTakes(lib.NewArray("taken"))
 	makesItsOwn()
 	sendsOptions()
 	step()
