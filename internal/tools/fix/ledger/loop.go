@@ -52,7 +52,11 @@ func (c *checker) rangeLoop(s *ast.RangeStmt, in []*state) []*state {
 		}
 		return land(c.repeat(s, in, func(in []*state) (again, done []*state) {
 			in, done = c.branch(in, func() bool { return c.next(s, t) })
-			again, left := split(c.endTurn(s, c.run(s.Body, in)), isRunning)
+			in = c.endTurn(s, c.run(s.Body, in))
+			if _, isFunc := ownership.Callable(t); isFunc && c.observesIn(c.Info, s.X) {
+				in = c.always(in, func() { c.tick(s.X, gauge) }) // the iterator goes on, however the turn ends
+			}
+			again, left := split(in, isRunning)
 			return again, append(done, left...)
 		}), token.BREAK, s)
 	}))

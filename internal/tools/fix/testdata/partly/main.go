@@ -266,6 +266,7 @@ func main() {
 	}
 	keepsAColumn()
 	delivers()
+	returnsFromLoop()
 	shelvesWhatItTakes(lib.NewArray("taken"))
 	makesItsOwn()
 	sendsOptions()
