@@ -41,7 +41,24 @@ func (c *checker) loopOver(v *types.Var) ast.Node {
 	return nil
 }
 
+// rangeLoop follows s. The references that its operand gives to calls are held until it ends,
+// whatever their variables are assigned meanwhile.
 func (c *checker) rangeLoop(s *ast.RangeStmt, in []*state) []*state {
+	follow := func(in []*state) []*state { return c.turns(s, in) }
+	for n := range ast.Preorder(s.X) {
+		e, ok := n.(*ast.Ident)
+		if !ok {
+			continue
+		}
+		if v := c.varOf(e); v != nil && e != s.X && c.isReference(v.Type()) && !within(v.Pos(), s.X) {
+			inner := follow
+			follow = func(in []*state) []*state { return c.holding(e, in, inner) }
+		}
+	}
+	return follow(in)
+}
+
+func (c *checker) turns(s *ast.RangeStmt, in []*state) []*state {
 	t := c.Info.TypeOf(s.X)
 	return c.endScope(s, c.holding(s.X, in, func(in []*state) []*state {
 		switch ownership.Core(program.Deref(t)).(type) {

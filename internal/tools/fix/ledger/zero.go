@@ -21,7 +21,7 @@ var destructorName = regexp.MustCompile(`^(?i:close|release|dealloc|free|destroy
 func (c *checker) mayZero(e ast.Expr, n ast.Node) bool {
 	e = ast.Unparen(e)
 	root := c.varOf(rootOf(throughGet(e)))
-	if root == nil || c.isRangedOver(root, n) || !c.captured[root.Name()] && c.isLeftInClosure(root, n) {
+	if root == nil || !c.captured[root.Name()] && c.isLeftInClosure(root, n) {
 		return false
 	}
 	if c.varOf(e) != nil || c.s.at(c.s.vars[root]).local {
@@ -40,15 +40,6 @@ func (c *checker) mayZero(e ast.Expr, n ast.Node) bool {
 	f := c.Info.Uses[sel.Sel]
 	return root.Kind() == types.RecvVar && destructorName.MatchString(c.decl.Obj.Name()) && !f.Exported() &&
 		!c.isRetainedThrough(f) && !c.isReadAfterwards(f)
-}
-
-// isRangedOver reports whether n is in the body of a loop that has given v to a call in its
-// operand. The compiler's version holds that value until the loop ends, whatever v is assigned.
-func (c *checker) isRangedOver(v *types.Var, n ast.Node) bool {
-	return c.isReference(v.Type()) && program.Contains(c.Decl, func(s *ast.RangeStmt) bool {
-		_, isFunc := ownership.Callable(c.Info.TypeOf(s.X))
-		return isFunc && within(n.Pos(), s.Body) && c.mentions(s.X, v)
-	})
 }
 
 // clearFor follows the clear that has taken the place of n, which released the elements of e. If that

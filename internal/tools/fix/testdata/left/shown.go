@@ -35,3 +35,14 @@ func lendsToOptions() int {
 	o.Values.Release()
 	return CurrentAlloc() // LEFT would still be alive
 }
+
+func replacesInLoop() (alive int) {
+	b := lib.NewBatch("first", []lib.Array{})
+	for range lib.Each(b) {
+		b.Release()
+		b = lib.NewBatch("next", nil)
+		alive += CurrentAlloc() // LEFT would still be alive
+	}
+	b.Release()
+	return alive
+}
