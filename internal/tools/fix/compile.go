@@ -19,7 +19,7 @@ import (
 
 // This file compiles what a pass has planned, and finds what each of the compiler's complaints is about.
 
-// compile removes the counting and compiles the result. It reports whether anything had to be given up.
+// compile removes the counting and compiles the result. It reports whether that calls for another round.
 func (p *pass) compile() (changed bool, err error) {
 	p.findUnused()
 	overlay := maps.Clone(p.done)
@@ -148,8 +148,12 @@ func (u *unit) trouble(why refusal) bool {
 // marks returns the statements of u that the compiler has something against.
 func (u *unit) marks() ledger.Marks {
 	marks := ledger.Marks{}
+	if len(u.troubles) == 0 {
+		return marks
+	}
+	statements := u.statements()
 	for i, why := range u.troubles {
-		s := u.statements()[i]
+		s := statements[i]
 		marks[s] = &ledger.Refusal{Pos: s.Pos(), Reason: ledger.Reason(why.reason), Detail: why.detail}
 	}
 	return marks

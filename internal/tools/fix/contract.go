@@ -108,7 +108,7 @@ func isReleasedWhole(f *program.File, spec *ast.TypeSpec) bool {
 // pinsOf returns the directives for the function types, fields and interfaces that f declares.
 func (g guesses) pinsOf(f *program.File) (edits []edit) {
 	pin := func(n ast.Node, lines []string) {
-		if start := f.Fset.PositionFor(n.Pos(), false); len(lines) > 0 && isBlank(f.Src[start.Offset-start.Column+1:start.Offset]) {
+		if len(lines) > 0 && f.StartsLine(n) {
 			edits = append(edits, above(n, lines))
 		}
 	}

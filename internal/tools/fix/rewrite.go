@@ -46,7 +46,7 @@ func (f *file) rewrite() ([]byte, error) {
 func (r *rewriter) markStatements() {
 	for s, why := range r.Manual {
 		line := "//arc:manual // " + string(why.Reason) + "\n"
-		if start := r.file.Fset.PositionFor(s.Pos(), false); !isBlank(r.file.Src[start.Offset-start.Column+1 : start.Offset]) {
+		if !r.file.StartsLine(s) {
 			line = "\n" + line
 		}
 		r.insert(s.Pos(), line)

@@ -57,11 +57,9 @@ func (a *Analysis) checkShared(pos token.Pos, t types.Type) {
 
 // checkForeignStore refuses an assignment inside a foreign slice or map.
 func (a *Analysis) checkForeignStore(lhs ast.Expr) {
-	if index, ok := ast.Unparen(lhs).(*ast.IndexExpr); ok {
+	if index, ok := ast.Unparen(lhs).(*ast.IndexExpr); ok && !a.IsManual(a.Parent(lhs)) {
 		t := a.Info.TypeOf(index.X)
-		if _, isMap := ownership.Core(t).(*types.Map); a.IsManual(a.Parent(lhs)) {
-			return
-		} else if a.Counting.IsForeign(t) {
+		if _, isMap := ownership.Core(t).(*types.Map); a.Counting.IsForeign(t) {
 			a.refuseInPlace(lhs.Pos(), t)
 		} else if isMap {
 			a.checkShared(lhs.Pos(), program.ElemType(t))

@@ -333,14 +333,11 @@ func (b *builder) isSortedInto(e *ast.CallExpr) bool {
 	case *ast.AssignStmt:
 		lhs = s.Lhs
 	case *ast.ValueSpec:
-		for _, name := range s.Names {
-			lhs = append(lhs, name)
-		}
+		lhs = program.NamesOf(s)
 	}
 	return program.IsTuple(b.Info.TypeOf(e)) && slices.ContainsFunc(lhs, func(e ast.Expr) bool {
-		id, _ := e.(*ast.Ident)
 		root := b.a.RootOf(e)
-		return b.a.Counted(e) && root != nil && !root.Unowned && (id == nil || id.Name != "_")
+		return b.a.Counted(e) && root != nil && !root.Unowned
 	})
 }
 

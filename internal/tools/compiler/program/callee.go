@@ -142,12 +142,18 @@ func IsInterfaceMethod(fn *types.Func) bool {
 	return recv != nil && types.IsInterface(recv.Type())
 }
 
+// ownDeclaration returns the declaration of fn, which may be nil, unless it is in a dependency
+// that has no ARC source. That is not read for directives.
+func (c *Program) ownDeclaration(fn *types.Func) *Declaration {
+	if fn == nil || fn.Pkg() == nil || !c.Prog.MayHaveARC(fn.Pkg()) && c.Prog.IsDependency(fn.Pkg()) {
+		return nil
+	}
+	return c.DeclarationOf(fn)
+}
+
 // IsLending reports whether fn is marked //arc:borrowed.
 func (c *Program) IsLending(fn *types.Func) bool {
-	if !c.Prog.MayHaveARC(fn.Pkg()) && c.Prog.IsDependency(fn.Pkg()) {
-		return false
-	}
-	d := c.DeclarationOf(fn)
+	d := c.ownDeclaration(fn)
 	if d == nil {
 		return false
 	}

@@ -1,7 +1,6 @@
 package program
 
 import (
-	"bytes"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -127,8 +126,8 @@ func (u *Unit) declaredBy(n ast.Node) (vars []*types.Var) {
 	case *ast.AssignStmt:
 		names = n.Lhs
 	case *ast.ValueSpec:
-		for i := 0; i < len(n.Names) && len(n.Values) > 0; i++ {
-			names = append(names, n.Names[i])
+		if len(n.Values) > 0 {
+			names = NamesOf(n)
 		}
 	}
 	for _, e := range names {
@@ -159,11 +158,11 @@ func (s *File) markStatements() {
 	for _, group := range s.Syntax.Comments {
 		for _, comment := range group.List {
 			if name, _, _ := ownership.ParseDirective(comment.Text); name == "manual" {
-				at := s.Fset.PositionFor(comment.Pos(), false)
-				if len(bytes.TrimSpace(s.Src[at.Offset-at.Column+1:at.Offset])) == 0 {
-					at.Line = line(group.End()) + 1
+				at := line(comment.Pos())
+				if s.StartsLine(comment) {
+					at = line(group.End()) + 1
 				}
-				wanted[at.Line] = append(wanted[at.Line], comment)
+				wanted[at] = append(wanted[at], comment)
 			}
 		}
 	}
@@ -227,10 +226,7 @@ func lending(contract ownership.Contract, sig *types.Signature) (lent ownership.
 
 // StatedIrregularity returns what //arc:irregular says of fn, which may be nil.
 func (c *Program) StatedIrregularity(fn *types.Func) (x ownership.Irregularity) {
-	if fn == nil || fn.Pkg() == nil || !c.Prog.MayHaveARC(fn.Pkg()) && c.Prog.IsDependency(fn.Pkg()) {
-		return x
-	}
-	if d := c.DeclarationOf(fn); d != nil {
+	if d := c.ownDeclaration(fn); d != nil {
 		x, _ = ownership.StatedIrregularity(d.Obj.(*types.Func), d.Doc)
 	}
 	return x

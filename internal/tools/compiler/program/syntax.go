@@ -180,3 +180,11 @@ func AssignedBy(n ast.Node) []ast.Expr {
 	}
 	return nil
 }
+
+// NamesOf returns the names that spec declares.
+func NamesOf(spec *ast.ValueSpec) (list []ast.Expr) {
+	for _, name := range spec.Names {
+		list = append(list, name)
+	}
+	return list
+}

@@ -1,6 +1,7 @@
 package program
 
 import (
+	"bytes"
 	"go/ast"
 	"go/build/constraint"
 	"go/token"
@@ -132,6 +133,12 @@ func (s *File) countsAt(pos token.Pos) bool {
 func (s *File) declAt(pos token.Pos) int {
 	i, _ := slices.BinarySearchFunc(s.Syntax.Decls, pos, func(d ast.Decl, pos token.Pos) int { return int(d.End() - 1 - pos) })
 	return i
+}
+
+// StartsLine reports whether only space comes before n on its line.
+func (s *File) StartsLine(n ast.Node) bool {
+	at := s.Fset.PositionFor(n.Pos(), false)
+	return len(bytes.TrimSpace(s.Src[at.Offset-at.Column+1:at.Offset])) == 0
 }
 
 // IsTest reports whether s is a test file.

@@ -276,7 +276,7 @@ func (c *checker) findGivenAway(result *types.Var, i int) {
 		case *ast.AssignStmt:
 			lhs, rhs = n.Lhs, n.Rhs
 		case *ast.ValueSpec:
-			lhs, rhs = namesOf(n), n.Values
+			lhs, rhs = program.NamesOf(n), n.Values
 		}
 		for i := 0; i < len(lhs) && len(rhs) > 0; i++ {
 			if v := c.varOf(lhs[i]); slices.Contains(c.givenAway, v) && !isNew(rhs[min(i, len(rhs)-1)], v) {

@@ -175,7 +175,7 @@ func (l *Ledger) Check(d *program.Declaration, doc *ast.CommentGroup, captured m
 	}
 	for {
 		p := l.newPlan(d, marks)
-		if len(marks) > 0 && p.Calls() == 0 {
+		if len(marks) > 0 && CallsIn(p.Ops) == 0 {
 			return nil, first
 		}
 		why := l.check(p, doc, captured, nil)
@@ -195,9 +195,6 @@ func (l *Ledger) newPlan(d *program.Declaration, marks Marks) *Plan {
 	p.leave(marks)
 	return p
 }
-
-// Calls returns how many retains and releases go.
-func (p *Plan) Calls() int { return CallsIn(p.Ops) }
 
 // CallsIn returns how many of ops are retains and releases, and not calls of helpers.
 func CallsIn(ops map[ast.Expr]*Op) (n int) {

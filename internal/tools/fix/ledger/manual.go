@@ -333,7 +333,7 @@ func (c *checker) makeByHand(e *ast.UnaryExpr) id {
 func (c *checker) checkHoldable(v id, at ast.Expr, owns bool) {
 	switch x := c.s.at(v); {
 	case !owns && c.byHand.Places[ast.Unparen(at)], !owns && c.byHand.Nodes[ast.Unparen(at)]:
-	case !owns && x.byHand: // nothing follows how long that lives
+	case !owns && x.byHand: // other code may have released it, or may do so unseen
 		c.suspect([]ast.Node{ast.Unparen(at)}, at, Later, "the twin would hold %s here", c.text(x.origin))
 	case x.fragile:
 		c.refuse(at, Uncounted, "the twin would retain %s, whose count may not have been set", c.text(x.origin))

@@ -191,15 +191,8 @@ func (c *checker) targetOf(s *ast.BranchStmt) ast.Node {
 	}
 }
 
-func namesOf(spec *ast.ValueSpec) (list []ast.Expr) {
-	for _, name := range spec.Names {
-		list = append(list, name)
-	}
-	return list
-}
-
 func (c *checker) valueSpec(spec *ast.ValueSpec) {
-	lhs := namesOf(spec)
+	lhs := program.NamesOf(spec)
 	if len(spec.Values) > 0 {
 		c.assignment(lhs, spec.Values, true)
 		return
